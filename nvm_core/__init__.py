@@ -1,0 +1,16 @@
+"""The noisy voter model with aging: mean-field theory and exact simulation."""
+
+from nvm_core._version import __version__
+from nvm_core.aging import Aging
+from nvm_core.kernels import Custom, Exponential, Kernel, PowerLaw, Rational, Tabulated
+
+__all__ = [
+    "Aging",
+    "Custom",
+    "Exponential",
+    "Kernel",
+    "PowerLaw",
+    "Rational",
+    "Tabulated",
+    "__version__",
+]

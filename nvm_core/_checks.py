@@ -1,0 +1,94 @@
+"""Argument checks. Each error names the argument, its value and what is allowed."""
+
+import numbers
+import reprlib
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+
+def reals(name: str, value: ArrayLike, allowed: str = "a number") -> Floats:
+    """Return ``value`` as an array of floats, refusing text, booleans and ragged lists."""
+    try:
+        array = np.asarray(value)
+        numeric = array.dtype.kind in "iuf" or (
+            array.dtype.kind == "O" and all(isinstance(v, numbers.Real) for v in array.flat)
+        )
+    except ValueError:
+        numeric = False
+    if not numeric:
+        raise TypeError(f"{name} must be {allowed}, got {reprlib.repr(value)}")
+    return array.astype(np.float64)
+
+
+def require(name: str, values: Floats, valid: ArrayLike, allowed: str) -> None:
+    """Raise for the first of ``values`` that is not ``valid``."""
+    wrong = values[~np.asarray(valid)]
+    if wrong.size:
+        shown = repr(float(wrong[0])).removesuffix(".0")
+        raise ValueError(f"{name} must be {allowed}, got {shown}")
+
+
+def probabilities(name: str, value: ArrayLike) -> Floats:
+    array = reals(name, value, "a number in [0, 1]")
+    require(name, array, (array >= 0) & (array <= 1), "in [0, 1]")
+    return array
+
+
+def probability(name: str, value: float) -> float:
+    return _single(name, probabilities(name, value))
+
+
+def positive(name: str, value: float) -> float:
+    array = reals(name, value, "a positive number")
+    require(name, array, (array > 0) & np.isfinite(array), "positive and finite")
+    return _single(name, array)
+
+
+def whole_numbers(name: str, value: ArrayLike, least: int = 0) -> Floats:
+    """Check for whole numbers. They may be typed as floats, such as ``1e4``."""
+    allowed = f"a whole number of at least {least}"
+    array = reals(name, value, allowed)
+    require(
+        name, array, np.isfinite(array) & (array == np.floor(array)) & (array >= least), allowed
+    )
+    return array
+
+
+def whole_number(name: str, value: float, least: int = 0) -> int:
+    return int(_single(name, whole_numbers(name, value, least)))
+
+
+def flat(name: str, array: Floats) -> Floats:
+    """Return a number or a list of numbers as a one-dimensional array."""
+    if array.ndim > 1 or array.size == 0:
+        raise ValueError(
+            f"{name} must be a number or a flat, non-empty list, got shape {array.shape}"
+        )
+    return np.atleast_1d(array)
+
+
+def ascending(name: str, array: Floats) -> Floats:
+    """Return a flat array that never decreases."""
+    array = flat(name, array)
+    drops = np.flatnonzero(np.diff(array) < 0)
+    if drops.size:
+        before, after = array[drops[0] : drops[0] + 2]
+        raise ValueError(
+            f"{name} must be sorted in ascending order, got {after:g} after {before:g}"
+        )
+    return array
+
+
+def times(value: ArrayLike) -> Floats:
+    array = reals("times", value, "a list of numbers")
+    require("times", array, (array >= 0) & np.isfinite(array), "finite and not negative")
+    return ascending("times", array)
+
+
+def _single(name: str, array: Floats) -> float:
+    if array.ndim:
+        raise TypeError(f"{name} must be a single number, got {reprlib.repr(array.tolist())}")
+    return float(array)

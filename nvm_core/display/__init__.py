@@ -1,0 +1,5 @@
+"""Helpers for notebooks. They need the ``book`` extra; ``import nvm_core`` does not load them."""
+
+from nvm_core.display._style import COLORS, use_style
+
+__all__ = ["COLORS", "use_style"]

@@ -1,0 +1,1 @@
+"""Agents: the literal rules, the compiled engines and long runs."""

@@ -1,0 +1,1 @@
+"""Mean-field theory: sums over ages, steady states and the rate equations."""
