@@ -88,6 +88,14 @@ def times(value: ArrayLike) -> Floats:
     return ascending("times", array)
 
 
+def age_bins(value: ArrayLike) -> Floats:
+    """Check the left edges of age bins. They start at 0, so every age falls in some bin."""
+    edges = flat("age_bins", whole_numbers("age_bins", value))
+    require("the first of age_bins", edges[:1], edges[:1] == 0, "0")
+    require("age_bins", edges[1:], np.diff(edges) > 0, "strictly ascending")
+    return edges
+
+
 def _single(name: str, array: Floats) -> float:
     if array.ndim:
         raise TypeError(f"{name} must be a single number, got {reprlib.repr(array.tolist())}")
