@@ -1,0 +1,71 @@
+title: Aging in the noisy voter model
+author: the nvm-core contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", benchmarks, build, dist, nvm_core, tests]
+
+execute:
+  execute_notebooks: force
+  run_in_temp: true # as a downloaded notebook runs: with no file of the repository at hand
+  timeout: 600
+  show_tb: true
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+# book/_ext/companion/repository.py fills in the address, if there is one.
+repository:
+  url: ""
+launch_buttons:
+  notebook_interface: jupyterlab
+
+html:
+  extra_footer: >-
+    An independent companion to <a href="https://arxiv.org/abs/2412.17569">arXiv:2412.17569</a>,
+    not the work of its authors. MIT licence.
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: book.tex
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+  local_extensions:
+    companion: book/_ext
+  config:
+    myst_heading_anchors: 3
+    nb_merge_streams: true
+    # The pages have no kernel, so explorers use their HTML form and load no widget code.
+    nb_ipywidgets_js: {}
+    nb_mime_priority_overrides:
+      - [html, application/vnd.jupyter.widget-view+json, null]
+
+    autodoc_member_order: bysource
+    autodoc_typehints: none # the docstrings give the types in words
+    default_role: py:obj
+    napoleon_google_docstring: false
+    napoleon_use_rtype: false
+
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    # A summary is fetched from its page, which browsers forbid for files on disk.
+    html_show_search_summary: false
+
+    latex_additional_files: [book/_ext/companion/companion.sty]
+    latex_domain_indices: false
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: oneside,openany
+      figure_align: H
+      fncychap: ""
+      fontpkg: \usepackage{companion}
+      fvset: \fvset{fontsize=\footnotesize}
+      makeindex: ""
+      printindex: ""
+      sphinxsetup: hmargin=2.2cm, verbatimforcewraps

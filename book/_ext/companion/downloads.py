@@ -1,0 +1,23 @@
+"""Each chapter as a notebook that stands alone."""
+
+from pathlib import Path
+
+import jupytext
+import nbformat
+from sphinx.application import Sphinx
+
+
+def offer_notebook(app: Sphinx, page: str, template: str, context: dict, tree: object) -> None:
+    """Put the notebook in the download menu, which the theme does only beside launch buttons."""
+    if "kernelspec" in app.env.metadata.get(page, {}):
+        context["ipynb_source"] = f"{page}.ipynb"
+
+
+def write_notebooks(app: Sphinx, error: Exception | None) -> None:
+    if error or app.builder.format != "html":
+        return
+    for page, metadata in app.env.metadata.items():
+        if "kernelspec" in metadata:
+            notebook = jupytext.read(app.env.doc2path(page))
+            del notebook.metadata["jupytext"]
+            nbformat.write(notebook, Path(app.outdir, "_sources", f"{page}.ipynb"))

@@ -1,0 +1,104 @@
+"""The dependencies are declared once, and imports point one way."""
+
+import ast
+import subprocess
+import sys
+import tomllib
+from importlib import metadata, util
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+import nvm_core
+from tests.chapters import ROOT
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+EXTRAS = PROJECT["optional-dependencies"]
+
+
+def pins():
+    lines = (ROOT / "requirements.txt").read_text("utf-8").splitlines()
+    return [Requirement(line) for line in lines if not line.startswith("#")]
+
+
+def pinned_versions():
+    return {
+        canonicalize_name(pin.name): str(pin.specifier).removeprefix("==")
+        for pin in pins()
+        if pin.marker is None or pin.marker.evaluate()
+    }
+
+
+def test_pins_are_exact_and_name_no_address():
+    for pin in pins():
+        assert pin.url is None and [part.operator for part in pin.specifier] == ["=="], pin
+
+
+@pytest.mark.parametrize("group", ["dependencies", *EXTRAS])
+def test_pins_satisfy_pyproject(group):
+    versions = pinned_versions() | {"nvm-core": nvm_core.__version__}
+    for wanted in map(Requirement, EXTRAS.get(group) or PROJECT[group]):
+        name = canonicalize_name(wanted.name)
+        assert name in versions and versions[name] in wanted.specifier, f"{wanted}: run make pins"
+
+
+def test_pins_include_what_the_dependencies_need():
+    versions = pinned_versions()
+    for package in metadata.distributions():
+        if versions.get(canonicalize_name(package.name)) == package.version:
+            for wanted in map(Requirement, package.requires or []):
+                if wanted.marker is None or wanted.marker.evaluate({"extra": ""}):
+                    assert canonicalize_name(wanted.name) in versions, (package.name, wanted)
+
+
+def test_binder_installs_the_book_extra_at_the_pins_and_nothing_else():
+    python, pip, packages = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    version = python.removeprefix("python=")
+    assert version in Requirement("python" + PROJECT["requires-python"]).specifier
+    assert pip == "pip"
+    assert packages == {"pip": ["--constraint requirements.txt", "--editable .[book]"]}
+    assert "book" in EXTRAS
+
+
+def test_citation_has_the_version_of_the_package():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
+    assert citation["version"] == nvm_core.__version__
+
+
+def test_import_loads_no_display_library():
+    script = "import sys, nvm_core; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split()
+    assert "nvm_core" in loaded
+    assert not {"matplotlib", "ipywidgets", "IPython"} & set(loaded)
+
+
+def imports(path):
+    """Yield the full name of everything that a module imports, inside its functions too."""
+    package = ".".join(path.parent.relative_to(ROOT).parts)
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = util.resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize(
+    ("sources", "forbidden"),
+    [
+        ("theory/**/*.py", {"simulation", "paper"}),
+        ("simulation/**/*.py", {"theory", "paper"}),
+        ("*.py", {"theory", "simulation", "paper"}),  # what both of them stand on
+    ],
+)
+def test_theory_and_simulation_are_independent(sources, forbidden):
+    library = ROOT / "nvm_core"
+    paths = set(library.glob(sources)) - {library / "__init__.py"}
+    assert paths
+    for path in paths:
+        for package, *inner in (name.split(".") for name in imports(path)):
+            if package == "nvm_core":
+                # The top level gathers both, so importing from it would be a way round.
+                assert inner and inner[0] not in {*forbidden, *nvm_core.__all__}, (path, inner)
