@@ -1,5 +1,6 @@
 """The noisy voter model with aging: mean-field theory and exact simulation."""
 
+from nvm_core._network_files import read_network
 from nvm_core._version import __version__
 from nvm_core.aging import Aging
 from nvm_core.kernels import Custom, Exponential, Kernel, PowerLaw, Rational, Tabulated
@@ -13,4 +14,5 @@ __all__ = [
     "Rational",
     "Tabulated",
     "__version__",
+    "read_network",
 ]
