@@ -4,6 +4,8 @@ from nvm_core._network_files import read_network
 from nvm_core._version import __version__
 from nvm_core.aging import Aging
 from nvm_core.kernels import Custom, Exponential, Kernel, PowerLaw, Rational, Tabulated
+from nvm_core.simulation import ShortRunWarning, simulate, simulate_literal, trajectories
+from nvm_core.theory._integrate import integrate
 
 __all__ = [
     "Aging",
@@ -12,7 +14,12 @@ __all__ = [
     "Kernel",
     "PowerLaw",
     "Rational",
+    "ShortRunWarning",
     "Tabulated",
     "__version__",
+    "integrate",
     "read_network",
+    "simulate",
+    "simulate_literal",
+    "trajectories",
 ]
