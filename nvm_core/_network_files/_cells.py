@@ -33,7 +33,7 @@ def is_number(cell: str) -> bool:
 
 def without_comments(text: str) -> str:
     """Empty the comment lines. Where a later cell begins with #, names are hashtags."""
-    hashtags = "#" in text and re.search(r'(?m)^(?!#\s).*[,;\t]"?#[^\W\d]', text[:100_000])
+    hashtags = "#" in text and re.search(r'(?m)^(?!#\s).*[,;\t]"?#\w', text[:100_000])
     return re.sub(_COMMENT.format(r"#(?!\w)" if hashtags else "#"), "", text)
 
 
@@ -57,15 +57,17 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def find_separator(text: str, lines: list[str]) -> str:
-    if declared := re.match(r'\s*"?sep=([\t!#-~])', text):
+    """The separator that Excel's ``sep=`` line declares, or else the one that most rows hold."""
+    if declared := re.match(r"\s*sep=([\t!#-~])", text):
         return declared[1]
+    lines = re.sub(r'"[^"]*"|\([^()\n]*\)', "name", "\n".join(lines)).split("\n")
+    # A semicolon inside a cell misleads, unless it is in every row, the header included.
+    everywhere = [mark for mark in "\t;,|" if all(mark in line for line in lines)]
     lines = lines[len(lines) // 2 :]  # titles are at the top
     words = [line.split() for line in lines]
-    if all(len(w) > 1 and w[0].isdecimal() and w[1].isdecimal() for w in words) and not any(
-        re.search(r"[^\d\s.,eE+-]", line) and "\t" in line for line in lines
-    ):
-        return " "
-    for separator in "\t;,|":
+    if all(re.match(r"\s*\d+ +\d+(\s|$)", line) for line in lines):
+        return " "  # KONECT goes on with tabs, and a weight may hold a decimal comma
+    for separator in [*everywhere, *"\t;,|"]:
         rows = [split(line, separator) for line in lines]
         if 2 * sum(len(row) > 1 for row in rows) >= len(rows):
             return " " if separator == "\t" and _aligned(rows, words) else separator

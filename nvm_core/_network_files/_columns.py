@@ -28,7 +28,7 @@ class Columns(NamedTuple):
 
 def plain(cell: str) -> str:
     """A column's name without case, punctuation or a unit in brackets."""
-    return re.sub(r"[\W_]|\(.*\)|\[.*\]", "", cell.casefold())
+    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", cell.casefold())
 
 
 def named_ends(cells: list[str]) -> tuple[int, int] | None:

@@ -49,12 +49,12 @@ def _take_size_line(table: Table, sizes: Sizes, request: Request) -> tuple[Table
 def _listing(table: Table, request: Request) -> Listing:
     if not len(table.cells):
         raise BadFile(table.header.line if table.header else None, "no edge follows the header")
+    if not request.columns:
+        table.check_widths()
     header = table.header or table.comment
     # networkx's dictionaries carry their own names, so no column is looked up for a weight.
     asked = replace(request, weight=False) if table.dictionaries else request
     columns = choose_columns(header, table.sample, table.width, asked)
-    if not request.columns:
-        table.check_widths()
     nodes, ends = _nodes(table, columns)
     listing = Listing(nodes, ends, _weights(table, columns, request))
     if columns.kind is not None:

@@ -116,4 +116,4 @@ def _weights(root: Element, edges: list[Element], request: Request) -> list[str 
 
 
 def _name(key: Element) -> str:
-    return key.get("attr.name") or key.get("id", "")
+    return str(key.get("attr.name") or key.get("id"))

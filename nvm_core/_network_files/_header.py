@@ -51,7 +51,8 @@ def _recurs(cell: str, below: Row, text: str, separator: str) -> bool:
     """Whether a later row has this cell. A node's name is likely to; a header's is not."""
     border = r"\s" if separator == " " else re.escape(separator) + r"\n"
     rest = "\n" + "".join(text.split("\n", below.line)[below.line :]) + "\n"
-    for found in re.finditer(rf'{re.escape(cell)}(?= *"? *[{border}])', rest) if cell else ():
+    pattern = rf'{re.escape(cell)}(?<![^{border} "]{re.escape(cell)})(?= *"? *[{border}])'
+    for found in re.finditer(pattern, rest) if cell else ():
         line = rest[rest.rfind("\n", 0, found.start()) + 1 : rest.find("\n", found.end())]
         cells = split(line, separator)
         if cell in cells and cells != below.cells:  # joined files repeat their header
@@ -126,4 +127,6 @@ def _all_numbers(cells: list[str]) -> bool:
 
 
 def _over_words(rows: list[Row]) -> bool:
-    return len(rows) > 1 and not any(is_number(cell) for r in rows[1:] for cell in r.cells[:2])
+    """Whether the first row's 0 and 1 are the default column names of a data frame."""
+    names = [cell for row in rows[1:] for cell in row.cells[:2]]
+    return 2 * sum(map(is_number, names)) < len(names) and not {"0", "1"} & set(names)

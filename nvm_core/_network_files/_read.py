@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Sequence
-from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -129,7 +128,7 @@ def _columns(columns: Sequence[str | int] | None) -> tuple[str | int, ...] | Non
     if not (
         isinstance(columns, list | tuple)
         and len(columns) in (2, 3)
-        and all(isinstance(c, str) or (isinstance(c, Integral) and c >= 0) for c in columns)
+        and all(isinstance(c, str) or (isinstance(c, int | np.integer) and c >= 0) for c in columns)
         and len(set(columns)) == len(columns)
     ):
         raise ValueError(

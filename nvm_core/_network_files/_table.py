@@ -70,7 +70,7 @@ def load_table(original: str, request: Request) -> Table | None:
         raise BadFile(rows[-1].line, "no edge follows the header")
     header = _with_row_numbers(header, sample)
     comment = None if header else commented_header(original, sample[0], separator)
-    if separator != " " and "#" in original:
+    if separator != " " and len(text) < len(original):
         _refuse_hidden_edges(original, text, sample, separator)
     width = _width(header, sample, separator)
     widest = max(width, *(len(row.cells) for row in sample))
@@ -114,8 +114,8 @@ def _refuse_hidden_edges(original: str, text: str, sample: list[Row], separator:
     for number, (line, kept) in enumerate(
         zip(original.split("\n"), text.split("\n"), strict=True), 1
     ):
-        if line[:1] == "#" and line[1:2].isalpha() and not kept:
+        if line[:1] in "#%" and line[1:2].isalnum() and not kept:
             cells = _cells.split(line, separator)
             if len(cells) == width and " " not in cells[0] and not named_ends(cells):
-                cause = f"{line[:80]!r} may be a comment or an edge; write '# ', or quote the name"
+                cause = f"{line[:80]!r} may be a comment or an edge; add a space or quote the name"
                 raise BadFile(number, cause)
