@@ -31,14 +31,16 @@ def server(tmp_path_factory):
     """The address and token of a JupyterLab with a home of its own and a copy of the chapters."""
     home = tmp_path_factory.mktemp("home")
     shutil.copytree(ROOT / "book", home / "book")
+    shutil.copy(ROOT / "_toc.yml", home)
     env = {name: value for name, value in os.environ.items() if not name.startswith("JUPYTER")}
     env |= {
         "HOME": str(home),
+        "REPO_DIR": str(home),
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{env['PATH']}",
         "JUPYTER_RUNTIME_DIR": str(home / "runtime"),
         "JUPYTER_TOKEN": secrets.token_hex(),
     }
-    subprocess.run([ROOT / "postBuild"], env=env, check=True)
+    subprocess.run([ROOT / "postBuild"], cwd=home, env=env, check=True)
     # Keep every cell in the page, not only those in view, so that all of them can be inspected.
     settings = home / ".jupyter/lab/user-settings/@jupyterlab/notebook-extension"
     settings.mkdir(parents=True)
@@ -83,7 +85,7 @@ def test_chapter_opens_as_a_notebook_and_reads_well(open_chapter, name):
     text = "\n".join(cells.locator(".myst").all_inner_texts())
     for raw in ["$$", ":::", "```", "{eq}", "{numref}", "Unknown Directive", "Unknown Role"]:
         assert raw not in text
-    assert not tab.locator(".katex-error").all_inner_texts()
+    assert not tab.locator(".katex-error, .myst [title$='Not Found']").all_inner_texts()
     if "$$" in CHAPTERS[name].read_text("utf-8"):
         assert tab.locator(".katex-display").count()
 
@@ -93,12 +95,13 @@ def test_chapter_runs_and_its_explorer_is_live(open_chapter):
     panel = "window.jupyterapp.shell.currentWidget"
     tab.wait_for_function(f"{panel}.sessionContext.session?.kernel?.status === 'idle'")
     tab.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
-    expect(tab.locator(".jp-CodeCell .jp-InputPrompt").last).to_contain_text("]")
+    prompts = tab.locator(".jp-CodeCell .jp-InputPrompt")
+    expect(prompts.last).to_have_text(f"[{prompts.count()}]:")
     assert not tab.locator("[data-mime-type='application/vnd.jupyter.stderr']").all_inner_texts()
 
     explorer = tab.locator(".widget-vbox").first
     picture, slider = explorer.locator("img"), explorer.get_by_role("slider").first
     before = picture.get_attribute("src")
     slider.press("ArrowRight" if float(slider.get_attribute("aria-valuenow")) == 0 else "ArrowLeft")
-    expect(picture).not_to_have_attribute("src", before, timeout=60_000)
+    expect(picture).not_to_have_attribute("src", before)
     assert picture.evaluate("image => image.decode().then(() => image.naturalWidth)") > 0

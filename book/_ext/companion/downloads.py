@@ -1,10 +1,11 @@
-"""Each chapter as a notebook that stands alone."""
+"""Offer each chapter as a notebook."""
 
 from pathlib import Path
 
-import jupytext
 import nbformat
 from sphinx.application import Sphinx
+
+from companion.notebooks import Book
 
 
 def offer_notebook(app: Sphinx, page: str, template: str, context: dict, tree: object) -> None:
@@ -16,8 +17,9 @@ def offer_notebook(app: Sphinx, page: str, template: str, context: dict, tree: o
 def write_notebooks(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
+    book = Book(Path(app.srcdir))
     for page, metadata in app.env.metadata.items():
         if "kernelspec" in metadata:
-            notebook = jupytext.read(app.env.doc2path(page))
+            notebook = book.notebook(Path(app.env.doc2path(page)), ".ipynb")
             del notebook.metadata["jupytext"]
             nbformat.write(notebook, Path(app.outdir, "_sources", f"{page}.ipynb"))

@@ -1,0 +1,163 @@
+"""Every built page, opened from disk with no network."""
+
+import json
+import re
+from functools import cache
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from playwright.sync_api import expect
+
+from tests.chapters import CHAPTERS, PAGES, ROOT, code
+
+SITE = ROOT / "_build" / "html"
+SOURCES = {page.relative_to(ROOT).with_suffix(".html").as_posix(): page for page in PAGES}
+DESKTOP, PHONE = {"width": 1280, "height": 900}, {"width": 360, "height": 740}
+
+
+def path_of(url):
+    return Path(url2pathname(urlsplit(url).path))
+
+
+@cache
+def anchors(path):
+    return {tag["id"] for tag in BeautifulSoup(path.read_text("utf-8"), "html.parser")(id=True)}
+
+
+class Visit:
+    """A loaded page, the files that it asked for, and what went wrong."""
+
+    def __init__(self, open_tab, name):
+        self.source = SOURCES[name].read_text("utf-8") if name in SOURCES else ""
+        self.name, self.files = name, set()
+        self.tab, self.problems = open_tab(SITE.as_uri())
+        self.tab.on("request", lambda request: self.files.add(request.url))
+        self.tab.on("requestfailed", lambda request: self.problems.append(f"no {request.url}"))
+        self.tab.on("pageerror", lambda error: self.problems.append(f"script: {error}"))
+        self.tab.goto(f"{SITE.as_uri()}/{name}")
+        self.tab.evaluate("window.MathJax?.startup?.promise.then(() => null)")
+        self.tab.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
+        self.tab.evaluate("document.fonts.ready.then(() => null)")
+
+    def each(self, selector, expression):
+        return self.tab.locator(selector).evaluate_all(f"all => all.map(e => {expression})")
+
+
+@pytest.fixture(scope="module", params=[*SOURCES, "genindex.html", "search.html"])
+def page(request, open_tab):
+    visit = Visit(open_tab, request.param)
+    yield visit
+    visit.tab.close()
+
+
+def test_page_loads_with_no_outside_request_or_error(page):
+    assert page.tab.locator("h1").count()
+    assert not page.problems
+
+
+def test_equations_are_rendered(page):
+    assert not page.tab.locator(".math:not(:has(mjx-container))").all_inner_texts()
+    # MathJax marks bad syntax as an error, but merely prints an unknown command in red.
+    assert not page.each("mjx-merror, mjx-mtext[style*='red']", "e.closest('.math').textContent")
+    assert page.tab.locator("article div.math").count() >= page.source.count("$$") // 2
+    prose = page.tab.locator("main").evaluate(
+        """main => {
+          const copy = main.cloneNode(true);
+          copy.querySelectorAll("pre, code, script, .math").forEach(e => e.remove());
+          return copy.textContent;
+        }"""
+    )
+    assert not re.findall(r".{0,30}(?:\$|\\[a-zA-Z]{2}|:::|\{eq\}|\{numref\}).{0,30}", prose)
+
+
+def test_images_load_and_have_alt_text(page):
+    assert all(page.each("img", "e.complete && e.naturalWidth > 0"))
+    assert all(page.each("article img", "e.alt.length > 0 && !e.alt.endsWith('.png')"))
+
+
+def test_figures_are_numbered_by_chapter(page):
+    captions = page.each("figure", "e.querySelector('figcaption').textContent.trim()")
+    assert len(captions) == page.tab.locator(".cell_output img:not(.nvm-explorer img)").count()
+    assert all(re.match(r"Fig\. \d+\.\d+ +\S", caption) for caption in captions), captions
+
+
+def test_links_lead_somewhere(page):
+    for url in set(page.each("a[href]", "e.href")):
+        if url.startswith("file:"):
+            assert path_of(url).is_file() and path_of(url).is_relative_to(SITE), url
+            if fragment := unquote(urlsplit(url).fragment):
+                assert fragment in anchors(path_of(url)), url
+
+
+def test_page_is_light(page):
+    files = [path_of(url) for url in page.files if url.startswith("file:") and "mathjax" not in url]
+    assert SITE / page.name in files
+    assert sum(file.stat().st_size for file in files) < 3e6
+
+
+def test_nothing_overflows_on_a_phone(page):
+    page.tab.set_viewport_size(PHONE)
+    # Something may be wider than the screen only inside a box that scrolls.
+    spilled = page.tab.evaluate(
+        """() => {
+          const scrolls = e => e.tagName !== "ARTICLE" &&
+            (/auto|scroll/.test(getComputedStyle(e).overflowX) || scrolls(e.parentElement));
+          return [...document.querySelectorAll("article :not(mjx-assistive-mml, math, math *)")]
+            .filter(e => e.getBoundingClientRect().right > innerWidth && !scrolls(e.parentElement))
+            .map(e => e.outerHTML.slice(0, 200));
+        }"""
+    )
+    width = page.tab.evaluate("document.documentElement.scrollWidth")
+    page.tab.set_viewport_size(DESKTOP)
+    assert not spilled[:5]
+    assert width <= PHONE["width"]
+
+
+def test_every_slider_changes_its_picture_from_the_keyboard(page):
+    explorers = page.tab.locator(".nvm-explorer").all()
+    if page.name in SOURCES and SOURCES[page.name] in CHAPTERS.values():
+        cells = code(SOURCES[page.name]).cells
+        assert len(explorers) == sum("explore(" in cell.source for cell in cells)
+    for explorer in explorers:
+        picture = explorer.locator("img")
+        for slider in explorer.get_by_role("slider", name=re.compile(r"\S")).all() or [None]:
+            assert slider, "an explorer has no labelled slider"
+            seen, start = [], slider.input_value()
+            for key in ["Home"] + ["ArrowRight"] * int(slider.get_attribute("max")):
+                slider.press(key)
+                assert picture.evaluate("e => e.decode().then(() => e.naturalWidth)") > 0
+                seen.append(picture.get_attribute("src"))
+            assert len(set(seen)) == len(seen), slider.get_attribute("aria-label")
+            slider.fill(start)
+    assert not page.problems
+
+
+def test_chapter_downloads_as_a_notebook_with_the_numbers_of_the_page(page):
+    links = page.each("a.btn-download-notebook-button", "e.href")
+    assert len(links) == (SOURCES.get(page.name) in CHAPTERS.values())
+    for notebook in map(path_of, links):
+        nbformat.validate(nbformat.read(notebook, as_version=4))
+        assert code(notebook).cells == code(SOURCES[page.name]).cells
+        text = "".join(
+            "".join(cell["source"]) for cell in json.loads(notebook.read_text())["cells"]
+        )
+        equations = page.each("article .eqno", "e.firstChild.textContent.slice(1, -1)")
+        assert re.findall(r"\\tag\{(\d+\.\d+)\}", text) == equations
+        figures = page.each("figure .caption-number", "e.textContent.trim()")
+        assert re.findall(r"\*\*(Fig\. \d+\.\d+)\*\*", text) == figures
+
+
+def test_front_door_leads_to_the_book_and_search_works(open_tab):
+    tab, problems = open_tab(SITE.as_uri())
+    tab.goto((SITE / "index.html").as_uri())
+    tab.wait_for_url("**/book/index.html")
+    tab.keyboard.press("Control+k")
+    tab.locator("input[name=q]:visible").first.fill("Raabe")
+    tab.keyboard.press("Enter")
+    expect(tab.locator("#search-results a[href*='book/raabe.html']").first).to_be_visible()
+    tab.close()
+    assert not problems
