@@ -26,7 +26,8 @@ class Sweep:
                 "aging must be an Aging or a non-empty list of them, got an empty list"
             )
         noises = _checks.probabilities("a", a)
-        self.points: list[Point] = list(product(agings, _checks.flat("a", noises).tolist()))
+        self.agings, self.noises = agings, _checks.flat("a", noises).tolist()
+        self.points: list[Point] = list(product(self.agings, self.noises))
         labels = np.array([repr(each) for each in agings])
         self._coords = {"aging": labels if listed else labels[0], "a": noises}
         self.sizes = {name: len(values) for name, values in self._coords.items() if values.ndim}
