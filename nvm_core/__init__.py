@@ -1,5 +1,6 @@
 """The noisy voter model with aging: mean-field theory and exact simulation."""
 
+from nvm_core import paper
 from nvm_core._network_files import read_network
 from nvm_core._version import __version__
 from nvm_core.aging import Aging
@@ -18,6 +19,7 @@ __all__ = [
     "Tabulated",
     "__version__",
     "integrate",
+    "paper",
     "read_network",
     "simulate",
     "simulate_literal",
