@@ -7,19 +7,30 @@ from nvm_core.aging import Aging
 from nvm_core.kernels import Custom, Exponential, Kernel, PowerLaw, Rational, Tabulated
 from nvm_core.simulation import ShortRunWarning, simulate, simulate_literal, trajectories
 from nvm_core.theory._integrate import integrate
+from nvm_core.theory._mean_field import age_distribution, drift, lifetime, mean_age, phi
+from nvm_core.theory._steady_states import FixedPoint, critical_noise, fixed_points, magnetization
 
 __all__ = [
     "Aging",
     "Custom",
     "Exponential",
+    "FixedPoint",
     "Kernel",
     "PowerLaw",
     "Rational",
     "ShortRunWarning",
     "Tabulated",
     "__version__",
+    "age_distribution",
+    "critical_noise",
+    "drift",
+    "fixed_points",
     "integrate",
+    "lifetime",
+    "magnetization",
+    "mean_age",
     "paper",
+    "phi",
     "read_network",
     "simulate",
     "simulate_literal",
