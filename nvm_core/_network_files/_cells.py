@@ -65,7 +65,7 @@ def find_separator(text: str, lines: list[str]) -> str:
     everywhere = [mark for mark in "\t;,|" if all(mark in line for line in lines)]
     lines = lines[len(lines) // 2 :]  # titles are at the top
     words = [line.split() for line in lines]
-    if all(re.match(r"\s*\d+ +\d+(\s|$)", line) for line in lines):
+    if all(re.match(r"\s*(\d+ +\d+(\s|$)|\w+ +\w+ +\d+,\d+\s*$)", line) for line in lines):
         return " "  # KONECT goes on with tabs, and a weight may hold a decimal comma
     for separator in [*everywhere, *"\t;,|"]:
         rows = [split(line, separator) for line in lines]

@@ -16,6 +16,7 @@ _ENDS = (
 )
 _FILLERS = r"(?:node|vertex|id|name|label|user|index)*"
 _OTHERS = r"|id|edgeid|index|no|type|label|kind|time|timestamp|timeset|date|year|notes?|comments?"
+_ROLES = r"(?:name|node|vertex|person|user|friend|neighbou?r|contact|member|author|actor)(?:id)?"
 
 
 class Columns(NamedTuple):
@@ -42,6 +43,10 @@ def named_ends(cells: list[str]) -> tuple[int, int] | None:
             )
             if sources and targets:
                 return sources[0], targets[0]
+    for k, name in enumerate(names):  # source_airport and target_airport
+        for source, target in (("source", "target"), ("from", "to"), ("src", "dst")):
+            if source in name and name.replace(source, target) in names:
+                return k, names.index(name.replace(source, target))
     return None
 
 
@@ -54,6 +59,10 @@ def numbered_ends(cells: list[str]) -> tuple[int, int] | None:
             if partner in names:
                 return k, names.index(partner)
     return None
+
+
+def is_column_word(cell: str) -> bool:
+    return names_no_node(cell) or re.fullmatch(_ROLES, plain(cell)) is not None
 
 
 def names_no_node(cell: str) -> bool:

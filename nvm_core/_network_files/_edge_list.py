@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from nvm_core._network_files._sizes import (
 )
 from nvm_core._network_files._table import Table, load_table
 
+_NULLS = ("na", "nan", "none", "null")  # names like any other
 _DICTIONARY_ITEM = r"""(?i)(?:^|, ?)['"]{}['"]: *(?:np\.\w+\()?['"]?([^,}})'"]*)"""
 
 
@@ -29,7 +31,7 @@ def parse(text: str, request: Request) -> Listing:
     if table is None:
         return with_sizes(Listing([], np.empty((0, 2), np.int64)), sizes, request)
     may_be_size = sizes.line is None if request.header is None else request.header
-    if table.header is None and may_be_size:
+    if table.header is None and may_be_size and not table.dictionaries:
         table, sizes = _take_size_line(table, sizes, request)
     return with_sizes(_listing(table, request), sizes, request)
 
@@ -55,7 +57,8 @@ def _listing(table: Table, request: Request) -> Listing:
     # networkx's dictionaries carry their own names, so no column is looked up for a weight.
     asked = replace(request, weight=False) if table.dictionaries else request
     columns = choose_columns(header, table.sample, table.width, asked)
-    nodes, ends = _nodes(table, columns)
+    table = _without_margins(table, columns)
+    nodes, ends = _nodes(table, columns, request)
     listing = Listing(nodes, ends, _weights(table, columns, request))
     if columns.kind is not None:
         codes, kinds = pd.factorize(table.cells[:, columns.kind])
@@ -63,25 +66,39 @@ def _listing(table: Table, request: Request) -> Listing:
     return listing
 
 
-def _nodes(table: Table, columns: Columns) -> tuple[list[object], Indices]:
+def _without_margins(table: Table, columns: Columns) -> Table:
+    """Drop rows with no source, target or number: a note beside the table, or a row of units."""
+    keep = (table.cells[:, [columns.source, columns.target]] != "").any(axis=1)
+    keep[~keep] = [any(map(is_number, row)) for row in table.cells[~keep]]
+    return replace(table, cells=table.cells[keep], lines=table.lines[keep])
+
+
+def _nodes(table: Table, columns: Columns, request: Request) -> tuple[list[object], Indices]:
     codes, cells = pd.factorize(table.cells[:, [columns.source, columns.target]].ravel())
-    names = [cell.strip() for cell in cells]
+    names = [
+        normalize("NFKC", name) if name.isdecimal() else name for name in map(str.strip, cells)
+    ]
     if "" in names:
         row, end = divmod(int(np.argmax(codes == names.index(""))), 2)
         raise table.fault(row, f"the {('source', 'target')[end]} is missing")
     typed = typed_names(names)
     if typed is names:
-        _refuse_stray_text(table, names, codes.reshape(-1, 2))
+        _refuse_stray_text(table, names, codes.reshape(-1, 2), request)
     merged, nodes = pd.factorize(np.fromiter(typed, object, len(typed)))
     return nodes.tolist(), merged[codes].reshape(-1, 2)
 
 
-def _refuse_stray_text(table: Table, names: list[str], ends: Indices) -> None:
-    """One row of words amid numbers is a remark, or the header of a second file."""
-    words = np.array([not is_number(name) for name in names])[ends]
+def _refuse_stray_text(table: Table, names: list[str], ends: Indices, request: Request) -> None:
+    """The only row with a word amid numbers may be a title, a remark or a second header."""
+    words = np.array([not is_number(name) and plain(name) not in _NULLS for name in names])[ends]
     rows = np.flatnonzero(words.any(axis=1))
-    if len(rows) == 1 and len(ends) > 3 and words[rows[0]].all() and rows[0] > 0:
-        raise table.fault(rows[0], "words among numbered nodes; if a remark, begin it with #")
+    if len(rows) != 1 or len(ends) < 4 or request.header is False or table.dictionaries:
+        return
+    if words[rows[0]].all() or (rows[0] == 0 and table.header is None):
+        cause = (
+            "words among numbered nodes; begin a remark with #, or pass header=False for an edge"
+        )
+        raise table.fault(rows[0], cause)
 
 
 def _weights(table: Table, columns: Columns, request: Request) -> Floats | None:

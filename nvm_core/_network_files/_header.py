@@ -4,7 +4,12 @@ import re
 from collections.abc import Callable
 
 from nvm_core._network_files._cells import Row, is_number, split, usual_width
-from nvm_core._network_files._columns import named_ends, names_no_node, numbered_ends
+from nvm_core._network_files._columns import (
+    is_column_word,
+    named_ends,
+    names_no_node,
+    numbered_ends,
+)
 from nvm_core._network_files._request import BadFile, Request
 
 
@@ -94,7 +99,7 @@ def _is_header(rows: list[Row], recurs: _Recurs) -> bool:
     """Decide on a first row of unfamiliar words, or say that it cannot be decided."""
     first, *below = rows
     if not first.cells[0]:  # the row numbers of a data frame have no name
-        return True
+        return len({row.cells[0] for row in below} - {""}) == len(below)
     if not below:
         return all(map(names_no_node, first.cells))
     ends = first.cells[:2]
@@ -106,7 +111,7 @@ def _is_header(rows: list[Row], recurs: _Recurs) -> bool:
     shapes = {_shape(cell) for row in below for cell in row.cells[:2]}
     if all(_shape(end) in shapes for end in ends):
         return False
-    if numbered_ends(first.cells) or any(map(names_no_node, first.cells)):
+    if numbered_ends(first.cells) or any(map(is_column_word, first.cells)):
         return True
     if any(recurs(cell, first) for cell in first.cells[2:]):
         return False

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from nvm_core import _checks
-from nvm_core._network_files._request import BadFile, Request
+from nvm_core._network_files._request import BadFile, Request, line_at
 from nvm_core._network_files._text import read_text
 
 if TYPE_CHECKING:
@@ -101,6 +101,8 @@ def _parse(text: str, request: Request) -> "Listing":
         return _pajek.parse(text, request)
     if re.match(r'\{\s*"|\[\s*[\[{]|(strict\s+)?(di)?graph\b[^{\n]*\{\s|nodedef>', start):
         raise BadFile(1, "JSON, DOT and GDF are not read; save the network as GraphML or CSV")
+    if found := re.search(r"(?m)^p (edge|col|sp) \d+ \d+", start):
+        raise BadFile(line_at(text, text.index(found[0])), "DIMACS files are not read")
     return _edge_list.parse(text, request)
 
 

@@ -65,6 +65,8 @@ def load_table(original: str, request: Request) -> Table | None:
     rows = [Row(number, _cells.split(line, separator)) for number, line in top]
     if not (rows := [row for row in rows if row.cells]):
         return None
+    if dictionaries and dictionaries[rows[0].line - 1]:  # networkx writes no header
+        request = replace(request, header=False)
     header, sample = find_header(text, rows, separator, request)
     if not sample:
         raise BadFile(rows[-1].line, "no edge follows the header")
