@@ -38,6 +38,7 @@ sphinx:
     - sphinx-mathjax-offline
   local_extensions:
     companion: book/_ext
+  recursive_update: true
   config:
     myst_heading_anchors: 3
     nb_merge_streams: true
@@ -50,10 +51,14 @@ sphinx:
     autodoc_typehints: none # the docstrings give the types in words
     default_role: py:obj
     napoleon_google_docstring: false
+    napoleon_use_ivar: true
+    napoleon_use_param: false # keeps "a, x" as one entry
     napoleon_use_rtype: false
 
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_theme_options:
+      navbar_persistent: [] # or the search box appears twice
     # A summary is fetched from its page, which browsers forbid for files on disk.
     html_show_search_summary: false
 
@@ -68,4 +73,5 @@ sphinx:
       fvset: \fvset{fontsize=\footnotesize}
       makeindex: ""
       printindex: ""
+      tableofcontents: \renewcommand\contentsname{Contents}\sphinxtableofcontents
       sphinxsetup: hmargin=2.2cm, verbatimforcewraps

@@ -65,8 +65,9 @@ def test_every_figure_of_the_paper_is_there_once():
 @pytest.mark.parametrize("module", ["nvm_core", "nvm_core.paper", "nvm_core.display"])
 def test_api_page_lists_every_public_name(module):
     page = (ROOT / "book" / "reference" / "api.md").read_text("utf-8")
-    listed = re.findall(rf"^\.\. auto\w+:: {re.escape(module)}\.(\w+)$", page, re.MULTILINE)
-    assert sorted(listed) == sorted(importlib.import_module(module).__all__)
+    listed = re.findall(rf"^\.\. \S+:: {re.escape(module)}\.(\w+)$", page, re.MULTILINE)
+    # display has a section, but stays out of __all__ because it loads matplotlib.
+    assert {*listed} - {"display"} == {*importlib.import_module(module).__all__}
 
 
 def test_baseline_notices_a_changed_result(tmp_path):

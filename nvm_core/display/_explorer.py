@@ -82,7 +82,7 @@ def explore(draw: Callable[..., Figure], /, *, alt: str, **sliders: Slider) -> N
     }
     if os.environ.get("NVM_STATIC") == "1":
         bundle["text/html"] = _static(frame, alt, controls)
-    display(bundle, raw=True, metadata={"explorer": {"setting": setting}})
+    display(bundle, raw=True)
 
 
 def _check(draw: object, alt: object, sliders: dict[str, Slider]) -> None:

@@ -161,3 +161,12 @@ def test_front_door_leads_to_the_book_and_search_works(open_tab):
     expect(tab.locator("#search-results a[href*='book/raabe.html']").first).to_be_visible()
     tab.close()
     assert not problems
+
+
+def test_menu_opens_on_a_phone(open_tab):
+    tab, _ = open_tab(SITE.as_uri())
+    tab.set_viewport_size(PHONE)
+    tab.goto((SITE / "book" / "index.html").as_uri())
+    tab.locator(".primary-toggle:visible").click()
+    expect(tab.locator(".bd-links a[href='model.html']")).to_be_in_viewport()
+    tab.close()

@@ -26,4 +26,5 @@ def setup(app: Sphinx) -> dict:
     app.connect("html-page-context", downloads.offer_notebook, priority=400)
     app.connect("build-finished", downloads.write_notebooks)
     app.add_post_transform(printing.PrintLayout)
+    app.add_post_transform(printing.ExplorerStills)
     return {}

@@ -1,4 +1,4 @@
-"""Give the PDF the parts and chapter numbers of the web pages."""
+"""What the PDF needs to match the web pages. companion.sty has the LaTeX side."""
 
 from docutils import nodes
 from sphinx.transforms.post_transforms import SphinxPostTransform
@@ -19,8 +19,27 @@ class PrintLayout(SphinxPostTransform):
         parts = [node for node in page.children if "toctree-wrapper" in node.get("classes", ())]
         text = [node for node in page.children[1:] if node not in parts]
         opening = nodes.section("", page[0].deepcopy(), *text)
-        page[1:] = [latex(r"\setcounter{secnumdepth}{-2}"), opening]
-        page += latex(r"\setcounter{secnumdepth}{1}")
+        page[1:] = [latex(r"\beginopeningpage"), opening]
+        page += latex(r"\beginchapters")
         contents = self.config.external_site_map.root.subtrees
         for part, entry in zip(parts, contents, strict=True):
             page += [latex(rf"\part{{{entry.caption}}}"), part]
+
+
+class ExplorerStills(SphinxPostTransform):
+    """Say under each explorer's still where its sliders stand."""
+
+    formats = ("latex",)
+    default_priority = 3  # just before MyST-NB keeps one form of each output
+
+    def run(self) -> None:
+        for bundle in list(self.document.findall(nodes.container)):
+            if bundle.get("nb_element") != "mime_bundle":
+                continue
+            forms = {form["mime_type"]: form for form in bundle.children}
+            if "nvm-explorer" in forms.get("text/html", nodes.Element()).astext():
+                note = f"{forms['text/plain'].astext()}. The web pages have the sliders."
+                still = forms["image/png"]
+                still.insert(0, latex(r"\begin{center}\begin{minipage}{\linewidth}\centering"))
+                still += nodes.paragraph("", "", nodes.emphasis(text=note))
+                still += latex(r"\end{minipage}\end{center}")
