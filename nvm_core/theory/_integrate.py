@@ -59,7 +59,7 @@ def integrate(
     xarray.Dataset
         ``x`` (:math:`\sum_\tau x^+_\tau`) and ``x_newborn`` (:math:`x^+_0`) over ``time``. With
         ``age_bins``, also ``age_fraction`` over ``time``, ``state`` and ``age``: the fraction of
-        all agents in that state and bin, to an absolute error of :math:`10^{-6}`. A list for
+        all agents in that state and bin, to an absolute error of :math:`10^{-5}`. A list for
         ``aging`` or ``a`` adds a dimension of that name.
 
     Raises
@@ -122,12 +122,12 @@ def _observe(
     grid: Grid, times: Floats, x0: float, edges: Floats, tolerance: float, quiet: float
 ) -> Floats:
     seen = np.zeros((len(times), 2, 2 + len(edges)))
-    seen[:, :, :3] = [[1 - x0], [x0]]
+    seen[times == 0, :, :3] = [[1 - x0], [x0]]
     bins = np.searchsorted(grid.age, edges[edges <= grid.age[-1]])
-    for step in steps(grid, x0, times[-1], tolerance, quiet):
+    for step in steps(grid, x0, times, tolerance, quiet):
         now = slice(*np.searchsorted(times, [step.start, step.stop], side="right"))
         if now.start < now.stop:
-            binned = np.add.reduceat(step.values, bins, axis=1)
+            binned = np.add.reduceat(step.values, bins[bins < step.values.shape[1]], axis=1)
             sums = np.concatenate([binned.sum(1, keepdims=True), step.values[:, :1], binned], 1)
             values = np.moveaxis(sums @ step.weights(times[now]), 2, 0)
             total = values[:, :, :1].sum(axis=1, keepdims=True)

@@ -33,6 +33,12 @@ class Grid(NamedTuple):
     leave: Floats
     shift: Floats  # The square matrices of all blocks, flattened and joined.
 
+    def youngest(self, blocks: int) -> "Grid":
+        """The first blocks only."""
+        first = self.first[: blocks + 1]
+        nodes = (each[: first[-1]] for each in self[1:-1])
+        return Grid._make((first, *nodes, self.shift[: (np.diff(first) ** 2).sum()]))
+
 
 def make_grid(aging: Aging, a: float, blocks: list[Block], nodes: int) -> Grid:
     """The last node holds all ages beyond the blocks, so that no agent is ever lost."""

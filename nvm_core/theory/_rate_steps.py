@@ -9,14 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
+from numpy.typing import NDArray
 
 from nvm_core._checks import Floats
 from nvm_core.theory._rate_grid import Grid
-from nvm_core.theory._rate_sweeps import Complexes
+from nvm_core.theory._rate_sweeps import STAGES, Complexes
 from nvm_core.theory._rate_system import Linearized, relative_size
 
-STAGES = 8
-MOST_WORK = 10**8  # Steps times nodes.
+MOST_WORK = 5 * 10**7  # Steps times nodes.
+_SHORTEST = 1e-100
 _STEP_OVERHEAD = 1000  # What a step costs on an empty grid, in nodes.
 
 
@@ -50,27 +51,47 @@ def _tableau() -> _Tableau:
     return _Tableau(to_legendre, derivative, shifts[upper], to_modes, np.linalg.inv(to_modes))
 
 
-def steps(grid: Grid, x0: float, end: float, tolerance: float, quiet: float) -> Iterator[Step]:
-    """Step from time 0 to ``end``. State 0 is -1 and state 1 is +1."""
-    m = np.zeros((2, len(grid.age)))
-    m[:, 0] = 1 - x0, x0
-    t, dt, work, growth = 0.0, 0.5, 0, 3.0
+def steps(grid: Grid, x0: float, times: Floats, tolerance: float, quiet: float) -> Iterator[Step]:
+    """Step from time 0 to the last of ``times``. State 0 is -1 and state 1 is +1."""
+    m = np.array([[1 - x0], [x0]])
+    # A state that starts empty has no relative accuracy early in the first step.
+    dt = max(times[times > 0].min(initial=0.5), _SHORTEST)
+    t, end, work, growth = 0.0, max(times[-1], _SHORTEST), 0, 3.0
+    reached = _within_reach(grid, m, dt)
     while t < end:
-        work += m.shape[1] + _STEP_OVERHEAD
+        work += len(reached.age) + _STEP_OVERHEAD
         stop = min(t + dt, end)
         if work > MOST_WORK or stop == t:
             raise ValueError(
                 f"times must end before {t:.3g} for this aging and a, got {end:g}: the solution "
                 "keeps changing on a far shorter scale, and cannot be followed accurately"
             )
+        m = np.pad(m, ((0, 0), (0, len(reached.age) - m.shape[1])))
         order = slice(None, None, 1 if m[0].sum() <= m[1].sum() else -1)
-        values, error = _collocate(grid, m[order], stop - t, tolerance, quiet, tied=x0 == 0.5)
+        values, error = _collocate(reached, m[order], stop - t, tolerance, quiet, x0 == 0.5)
+        after = values[order][..., -1]
+        if error <= 1 and len(reached.age) < len(grid.age) and _occupied(after, 1e-20)[-1]:
+            reached = _within_reach(grid, after, dt)  # Agents ran off the end: step again.
+            continue
         dt = (stop - t) * np.clip(0.85 * max(error, 1e-9) ** (-1 / STAGES), 0.3, growth)
         growth = min(growth * 1.3, 3.0) if error <= 1 else 1.0
         if error <= 1:
             yield Step(t, stop, values[order])
-            t, m = stop, values[order][..., -1].copy()
-            m[np.abs(m) < 1e-300] = 0
+            t, m = stop, np.where(np.abs(after) < 1e-300, 0, after)
+            reached = _within_reach(grid, m, dt)
+
+
+def _occupied(m: Floats, share: float) -> NDArray[np.bool_]:
+    """The nodes that hold more than this share of either state."""
+    return (np.abs(m) > share * np.abs(m).sum(axis=1, keepdims=True)).any(axis=0)
+
+
+def _within_reach(grid: Grid, m: Floats, dt: float) -> Grid:
+    """The blocks that are in use or that the next step can fill. The rest would cost in vain."""
+    oldest = grid.age[np.flatnonzero(_occupied(m, 1e-30))[-1]]
+    nodes = np.searchsorted(grid.age, oldest + 2 * dt + 40)
+    needed, in_use = np.searchsorted(grid.first, [nodes, m.shape[1]])
+    return grid.youngest(max(needed + 3, in_use))
 
 
 def _collocate(
@@ -85,10 +106,11 @@ def _collocate(
         residual = system.rates(m[..., None] + gain) - gain @ (tableau.derivative / dt)
         modes = system.solve((residual @ tableau.to_modes).view(complex))
         correction = modes.view(float) @ tableau.from_modes
-        gain += correction.mean(axis=0) if tied else correction
+        if tied:  # Rounding errors must not break an exact symmetry.
+            correction[:] = correction.mean(axis=0)
+        gain += correction
         after = m + gain[..., -1]
-        change = correction[..., -1].mean(axis=0) + 0 * m if tied else correction[..., -1]
-        size = relative_size(change, after, system.h, dt, quiet) / tolerance
+        size = relative_size(correction[..., -1], after, system.h, dt, quiet) / tolerance
         if size < 1e-3:
             # The last Legendre term bounds the error inside the step; its end is far better.
             last_term = gain @ tableau.to_legendre[1:, -1]
@@ -97,4 +119,4 @@ def _collocate(
         if not size < 2 * previous:
             break
         previous = size
-    return m, 100.0
+    return m[..., None], 100.0
