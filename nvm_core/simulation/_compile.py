@@ -6,10 +6,13 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.extending import intrinsic as _intrinsic
 from numba.extending import overload
 
 #: Compile a helper that its callers absorb.
 inlined = numba.njit(forceinline=True, error_model="numpy")
+#: Define a function by the machine code that it emits. Type checkers cannot follow that.
+intrinsic: Any = _intrinsic
 
 
 def _source_digest() -> str:

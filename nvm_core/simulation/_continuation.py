@@ -19,7 +19,7 @@ def agent_labels(nodes: list[Any] | None) -> NDArray[Any] | None:
     """Node labels in a form that NetCDF can hold: whole numbers, or else text."""
     if nodes is None:
         return None
-    if all(isinstance(node, int | np.integer) and abs(node) < 2**63 for node in nodes):
+    if all(isinstance(node, int | np.integer) and abs(int(node)) < 2**63 for node in nodes):
         return np.array(nodes, dtype=np.int64)
     return np.array([str(node) for node in nodes])
 

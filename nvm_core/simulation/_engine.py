@@ -30,7 +30,7 @@ class _Block(NamedTuple):
 
     agents: NDArray[np.int64]
     partners: NDArray[np.int64]
-    coins: NDArray[np.float32]
+    coins: NDArray[np.int32]
     seen: Cells
     tolerated: Cells
 
@@ -55,7 +55,7 @@ def advance(
     block = _Block(
         np.zeros(_BLOCK, np.int64),
         np.zeros(_BLOCK, np.int64),
-        np.empty((_BLOCK, len(lanes)), np.float32),
+        np.empty((_BLOCK, len(lanes)), np.int32),
         np.empty((_BLOCK, len(lanes)), cells.dtype),
         np.empty((_BLOCK, len(lanes)), cells.dtype),
     )

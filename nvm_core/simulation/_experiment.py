@@ -92,8 +92,11 @@ class Experiment:
         rational = np.array([is_rational(aging) for aging, _ in self.sweep.points])
         return [np.flatnonzero(rational).tolist(), np.flatnonzero(~rational).tolist()]
 
+    def point(self, run: int) -> Point:
+        return self.sweep.points[run // self.replicas]
+
     def points(self, runs: Sequence[int]) -> list[Point]:
-        return [self.sweep.points[run // self.replicas] for run in runs]
+        return [self.point(run) for run in runs]
 
     def first_state(self, run: int) -> RunState:
         coins, generator = self.streams.start(*divmod(run, self.replicas))

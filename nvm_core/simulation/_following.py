@@ -56,9 +56,7 @@ class Following:
             return False
         steps = (stops[-1] - state.attempts) / self._experiment.size
         # Winding all the clocks at a stop costs about two candidates an agent.
-        share = (
-            candidate_share(*self._experiment.points([run]), state.cells) + 2 * len(stops) / steps
-        )
+        share = candidate_share(self._experiment.point(run), state.cells) + 2 * len(stops) / steps
         lane_gain = min(len(self._experiment.sweep.points), 6)
         return share * _CANDIDATE_COST * lane_gain < 1
 
@@ -90,7 +88,7 @@ class Following:
     def _skip_attempts(self, run: int, states: dict[int, RunState], stops: Stops, bar: Any) -> Job:
         experiment, (cells, coins, attempts) = self._experiment, states[run]
         rng = experiment.streams.rare_flips(*divmod(run, experiment.replicas), attempts)
-        model = (*experiment.points([run]), experiment.population)
+        model = experiment.point(run), experiment.population
         for stop in stops.tolist():
             skipper = yield partial(
                 Skipper, *model, cells, (stop - attempts) / experiment.size, rng

@@ -11,7 +11,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from nvm_core.simulation._compile import intrinsic
 
 #: In annotations, a vector that exists only inside compiled code.
 Vector = Any

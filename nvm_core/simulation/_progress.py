@@ -10,7 +10,8 @@ _QUIET_SECONDS = 2.0
 
 def progress_bar(total: int, done: int, wanted: bool | None) -> Any:
     """A bar over ``total`` attempts. By default it shows only where a person is watching."""
-    in_notebook = "ipykernel" in sys.modules
+    ipython = sys.modules.get("IPython")
+    in_notebook = ipython is not None and hasattr(ipython.get_ipython(), "kernel")
     if wanted is None:
         in_terminal = sys.stderr is not None and sys.stderr.isatty()
         wanted = (in_terminal or in_notebook) and os.environ.get("NVM_PROGRESS") != "0"

@@ -24,7 +24,7 @@ from nvm_core.simulation._lanes import (
     where,
 )
 from nvm_core.simulation._memory import require_memory
-from nvm_core.simulation._streams import COIN_RANGE
+from nvm_core.simulation._streams import COIN_RANGE, as_coin
 
 MOST_AGENTS = 2**30
 
@@ -134,10 +134,10 @@ _terms = by_class({RationalRule: _rational_terms, TableRule: _table_terms})
 
 
 @inlined
-def tolerated_count(rule: Rule, cell: Vector, coin: Vector, lanes: tuple[int, ...]) -> Vector:
+def tolerated_count(rule: Rule, cell: Vector, bits: Vector, lanes: tuple[int, ...]) -> Vector:
     """The tolerance as a whole number of agents; -1 if the noise alone flips the agent."""
     age = where(cell < 0, filled(cell, 0) - cell, cell) - 1
-    coin, noise, herding = _terms(rule, age, coin, lanes)
+    coin, noise, herding = _terms(rule, age, as_coin(bits), lanes)
     limit = tolerance(coin, noise, herding)
     count = truncate(where(limit < MOST_AGENTS, limit, MOST_AGENTS), cell)
     return count | where(limit < 0, filled(cell, -1), 0)

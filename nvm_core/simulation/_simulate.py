@@ -151,7 +151,7 @@ def _warn_if_short(too_short: Any) -> None:
     if too_short.any():
         message = (
             f"{too_short.sum()} of {too_short.size} runs are too short to judge their errors, with "
-            f"fewer than {FEWEST_SAMPLES} independent samples of |m| (see too_short in the result). "
+            f"fewer than {FEWEST_SAMPLES} independent samples of |m| (see too_short). "
             "Raise steps or transient, or take errors from the spread of replicas."
         )
         warnings.warn(message, ShortRunWarning, stacklevel=3)

@@ -105,7 +105,7 @@ class Store:
                 raise refuse("is damaged, or is not a store") from error
         if str(stored.attrs.get("format")) != FORMAT:
             raise refuse("is damaged, or is not a store")
-        if not np.array_equal(version := stored.attrs.get("format_version"), FORMAT_VERSION):
+        if not np.array_equal(version := stored.attrs.get("format_version", 0), FORMAT_VERSION):
             raise refuse(f"has format version {version}, but this nvm_core reads {FORMAT_VERSION}")
         if str(stored.attrs.get("checksum")) != _checksum(stored):
             raise refuse("is damaged: its checksum does not match")

@@ -1,7 +1,7 @@
 """Random streams. Each belongs to one run or one replica, however the work is divided.
 
 A replica has a stream of *picks* (which agent, which neighbour), computed from the number of the
-attempt with SplitMix64. Each run has its own stream of *coins*, from xoshiro128+.
+attempt with wyrand. Each run has its own stream of *coins*, from xoshiro128+.
 """
 
 from dataclasses import dataclass
@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from nvm_core.simulation._compile import inlined
+from nvm_core.simulation._compile import inlined, intrinsic
 from nvm_core.simulation._lanes import Vector, to_float32
 
 #: A coin is uniform between 0 and this number.
@@ -67,35 +66,45 @@ class Streams:
         return np.random.Generator(np.random.PCG64(sequence))
 
 
-@inlined
-def pick_bits(key: np.uint64, attempt: int) -> np.uint64:
-    z = key + np.uint64(attempt) * np.uint64(0x9E3779B97F4A7C15)
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return z ^ (z >> np.uint64(31))
-
-
 @intrinsic
-def choose(_: Any, bits: Any, count: Any) -> Any:
-    """Turn 64 random bits into a choice among ``count``, and the bits that are left over."""
-    result = types.Tuple((types.int64, types.uint64))
+def _wide_product(_: Any, left: Any, right: Any) -> Any:
+    """The high and the low 64 bits of a product."""
+    result = types.UniTuple(types.uint64, 2)
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
         wide = ir.IntType(128)
         product = builder.mul(*(builder.zext(value, wide) for value in values))
         halves = builder.lshr(product, wide(64)), product
-        return context.make_tuple(
-            builder, result, [builder.trunc(h, values[0].type) for h in halves]
-        )
+        narrow = [builder.trunc(half, values[0].type) for half in halves]
+        return context.make_tuple(builder, result, narrow)
 
-    return result(types.uint64, types.int64), emit
+    return result(types.uint64, types.uint64), emit
+
+
+@inlined
+def pick_bits(key: np.uint64, attempt: int) -> np.uint64:
+    counter = key + np.uint64(attempt) * np.uint64(0xA0761D6478BD642F)
+    high, low = _wide_product(counter, counter ^ np.uint64(0xE7037ED1A0B428DB))
+    return high ^ low
+
+
+@inlined
+def choose(bits: np.uint64, count: int) -> tuple[np.int64, np.uint64]:
+    """Turn 64 random bits into a choice among ``count``, and the bits that are left over."""
+    high, low = _wide_product(bits, np.uint64(count))
+    return np.int64(high), low
 
 
 @inlined
 def toss(state: tuple[Vector, Vector, Vector, Vector]) -> tuple[Vector, Any]:
-    """Return one coin for each lane, and the next state."""
+    """Return 32 random bits for each lane, and the next state."""
     s0, s1, s2, s3 = state
-    # The midpoint keeps a coin above 0, which would flip an agent whose chance is all but nil.
-    coin = to_float32((s0 + s3) >> 1) + 0.5
+    bits = s0 + s3
     s2, s3 = s2 ^ s0, s3 ^ s1
-    return coin, (s0 ^ s3, s1 ^ s2, s2 ^ (s1 << 9), (s3 << 11) | (s3 >> 21))
+    return bits, (s0 ^ s3, s1 ^ s2, s2 ^ (s1 << 9), (s3 << 11) | (s3 >> 21))
+
+
+@inlined
+def as_coin(bits: Vector) -> Vector:
+    # The midpoint keeps a coin above 0, which would flip an agent whose chance is all but nil.
+    return to_float32(bits >> 1) + 0.5

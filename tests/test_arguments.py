@@ -1,0 +1,141 @@
+"""Kernels, and what happens to wrong arguments of kernels and of the agent functions."""
+
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from sampling import short_runs
+from scipy import sparse
+
+import nvm_core as nvm
+
+AGING = nvm.Aging.complete(nvm.Rational(2, 0.1))
+UNIT = st.floats(0, 1)
+
+
+def test_kernels_have_their_formulas():
+    assert nvm.Rational(2, 0.1, q0=0.5)([0, 2]) == pytest.approx([0.5, 0.3])
+    assert nvm.Exponential(2, 0.1)([0, 2]) == pytest.approx([1, 0.1 + 0.9 / math.e])
+    assert nvm.PowerLaw(2, 3, 0.1)([0, 2]) == pytest.approx([1, 0.1 + 0.9 / 8])
+    assert nvm.Tabulated([1, 0.5, 0.2])([0, 1, 2, 1e30]).tolist() == [1, 0.5, 0.2, 0.2]
+    assert isinstance(nvm.Rational(2)(1), float)
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.floats(1e-3, 1e6), UNIT, UNIT, st.floats(0.01, 5), st.integers(0, 10**15))
+def test_kernels_are_probabilities(tau_star, q_inf, q0, exponent, age):
+    assert 0 <= nvm.Rational(tau_star, q_inf, q0)(age) <= 1
+    assert q_inf <= nvm.Exponential(tau_star, q_inf)(age) <= 1
+    assert q_inf <= nvm.PowerLaw(tau_star, exponent, q_inf)(age) <= 1
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda age: np.where(age < 2, 1, 0.5),
+        lambda age: 1 if age < 2 else 0.5,
+        lambda age: [1, 1, 0.5][min(age, 2)],
+        lambda age: max(0.5, math.exp(-100 * (age // 2))),
+    ],
+)
+def test_a_function_may_take_arrays_or_single_ages(function):
+    assert nvm.Aging.complete(function).noise([[0, 1], [2, 9]]).tolist() == [[1, 1], [0.5, 0.5]]
+
+
+@pytest.mark.parametrize(
+    ("make", "error", "message"),
+    [
+        (lambda: nvm.Rational(0), ValueError, "tau_star must be positive.*got 0"),
+        (lambda: nvm.Rational(math.inf), ValueError, "tau_star"),
+        (lambda: nvm.Rational("2"), TypeError, "tau_star.*'2'"),
+        (lambda: nvm.Rational([1, 2]), TypeError, "tau_star must be a single number"),
+        (lambda: nvm.Rational(2, math.nan), ValueError, r"q_inf must be in \[0, 1\], got nan"),
+        (lambda: nvm.Rational(2, q0=1.5), ValueError, "q0.*1.5"),
+        (lambda: nvm.PowerLaw(2, -1), ValueError, "exponent.*-1"),
+        (lambda: nvm.Tabulated([]), ValueError, "values.*non-empty"),
+        (lambda: nvm.Tabulated([1, 1.2]), ValueError, "values.*1.2"),
+        (lambda: nvm.Rational(2)(-1), ValueError, "age.*-1"),
+        (lambda: nvm.Aging.complete(0.5), TypeError, "kernel.*0.5"),
+        (lambda: nvm.Aging.partial(nvm.Rational), TypeError, "kernel"),
+        (lambda: nvm.Aging.complete(lambda age: age / 10), ValueError, "1.1 at age 11"),
+        (lambda: nvm.Aging.complete(lambda age: 1 / int(age)), ValueError, "failed at age 0"),
+    ],
+)
+def test_wrong_kernels(make, error, message):
+    with pytest.raises(error, match=message):
+        make()
+
+
+@pytest.mark.parametrize("function", [nvm.simulate, nvm.trajectories])
+@pytest.mark.parametrize(
+    ("wrong", "error", "message"),
+    [
+        ({"a": [0.2, 1.5]}, ValueError, r"a must be in \[0, 1\], got 1.5"),
+        ({"a": math.nan}, ValueError, "a must.*nan"),
+        ({"a": []}, ValueError, "a must.*non-empty"),
+        ({"aging": nvm.Rational(2)}, TypeError, "aging must be an Aging"),
+        ({"population": 1}, ValueError, "population.*at least 2, got 1"),
+        ({"population": 10.5}, ValueError, "population.*10.5"),
+        ({"population": "ring"}, TypeError, "population.*'ring'"),
+        ({"population": nx.empty_graph(1)}, ValueError, "nodes in population"),
+        ({"population": sparse.eye_array(2, 3)}, ValueError, "square"),
+        ({"population": -sparse.eye_array(3)}, ValueError, "weights.*-1"),
+        ({"population": nx.path_graph(3), "weight": "w"}, ValueError, "weight must name.*'w'"),
+        ({"population": 1e13}, MemoryError, "would need [0-9,.]+ GB"),
+        ({"replicas": 1e13}, MemoryError, "would need [0-9,.]+ GB"),
+        ({"replicas": 0}, ValueError, "replicas"),
+        ({"workers": 0}, ValueError, "workers"),
+        ({"x0": -0.1}, ValueError, "x0"),
+        ({"rng": -1}, ValueError, "rng.*-1"),
+        ({"rng": "seed"}, TypeError, "rng.*'seed'"),
+        ({"start": [1, -1]}, TypeError, "start"),
+    ],
+)
+def test_wrong_arguments_of_both(function, wrong, error, message):
+    length = {"steps": 10} if function is nvm.simulate else {"times": [1]}
+    with pytest.raises(error, match=message):
+        function(**{"aging": AGING, "a": 0.2, "population": 10} | length | wrong)
+
+
+@pytest.mark.parametrize(
+    ("function", "wrong", "message"),
+    [
+        (nvm.simulate, {"steps": 0}, "steps"),
+        (nvm.simulate, {"steps": 1e30}, "at most .* steps"),
+        (nvm.simulate, {"transient": -1}, "transient"),
+        (nvm.simulate, {"executor": "dask"}, "executor"),
+        (nvm.simulate, {"store": "."}, "folder"),
+        (nvm.trajectories, {"times": [-1, 2]}, "times.*-1"),
+        (nvm.trajectories, {"times": [3, 2]}, "times.*2 after 3"),
+        (nvm.trajectories, {"times": [1], "age_bins": [1, 2]}, "age_bins must be 0"),
+    ],
+)
+def test_wrong_arguments_of_one(function, wrong, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        function(AGING, 0.2, 10, **wrong)
+
+
+def test_a_start_that_does_not_fit():
+    start = nvm.trajectories(AGING, [0.1, 0.2], 10, [1], keep_state=True)
+    with pytest.raises(ValueError, match="keep_state=True"):
+        nvm.trajectories(AGING, 0.2, 10, [1], start=start[["x"]])
+    with pytest.raises(ValueError, match="11 agents"):
+        nvm.trajectories(AGING, [0.1, 0.2], 11, [1], start=start)
+    with pytest.raises(ValueError, match="2 entries along 'a'"):
+        nvm.trajectories(AGING, 0.2, 10, [1], start=start)
+
+
+@short_runs
+def test_lists_add_dimensions_and_whole_numbers_may_be_floats():
+    result = nvm.simulate([AGING, nvm.Aging.none()], [0.1, 0.2, 0.3], 1e2, 1e1, 1e1, 4e0)
+    assert dict(result.abs_m.sizes) == {"aging": 2, "a": 3, "replica": 4}
+    assert nvm.simulate(AGING, 0.1, 10, 5).abs_m.dims == ("replica",)
+
+
+def test_the_callers_matrix_is_left_alone():
+    matrix = sparse.csr_array(([2.0, 1.0, 3.0, 5.0], [1, 1, 0, 0], [0, 3, 4]), shape=(2, 2))
+    nvm.trajectories(AGING, 0.2, matrix, [1], weight="weight")
+    assert (matrix.data.tolist(), matrix.indices.tolist()) == ([2, 1, 3, 5], [1, 1, 0, 0])
