@@ -117,7 +117,9 @@ def store(_: Any, array: Any, row: Any, vector: Any) -> Any:
     """Write a row of a C-ordered array."""
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> None:
-        builder.store(values[2], _row(context, builder, array, *values[:2], vector), align=4)
+        builder.store(
+            values[2], _row(context, builder, array, values[0], values[1], vector), align=4
+        )
 
     return types.void(array, types.intp, Lanes(array.dtype, vector.width)), emit
 
