@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -132,9 +133,13 @@ class Tabulated(Kernel):
         """The limit at old age, which is the last value."""
         return self.values[-1]
 
+    @cached_property
+    def _table(self) -> Floats:
+        return np.array(self.values)
+
     def _at(self, ages: Floats) -> Floats:
         rows = np.minimum(ages, len(self.values) - 1).astype(np.intp)
-        return np.asarray(self.values)[rows]
+        return self._table[rows]
 
 
 @dataclass(frozen=True)
