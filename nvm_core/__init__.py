@@ -6,9 +6,10 @@ from nvm_core._version import __version__
 from nvm_core.aging import Aging
 from nvm_core.kernels import Custom, Exponential, Kernel, PowerLaw, Rational, Tabulated
 from nvm_core.simulation import ShortRunWarning, simulate, simulate_literal, trajectories
+from nvm_core.theory._critical import critical_noise
 from nvm_core.theory._integrate import integrate
 from nvm_core.theory._mean_field import age_distribution, drift, lifetime, mean_age, phi
-from nvm_core.theory._steady_states import FixedPoint, critical_noise, fixed_points, magnetization
+from nvm_core.theory._steady_states import FixedPoint, fixed_points, magnetization
 
 __all__ = [
     "Aging",

@@ -60,6 +60,13 @@ class Ages:
         self._refinement = Refinement(rough[:1] if same else rough) if rough else None
         self._nodes: dict[int, Nodes] = {}
 
+    @property
+    def is_papers(self) -> bool:
+        """Partial or complete aging with a falling rational kernel: one continuous transition."""
+        if not (pair := self.pair) or pair.herding_inf >= pair.herding_0:
+            return False
+        return (pair.noise_0, pair.noise_inf) in ((1, 1), (pair.herding_0, pair.herding_inf))
+
     def refuse_freezing(self, a: Floats | float) -> None:
         """Raise if, at one of these noises, an agent has a chance of never flipping again."""
         herding, noise = self.summable
@@ -68,7 +75,7 @@ class Ages:
         a = np.asarray(a)
         frozen = a[(herding | (a == 1)) & (noise | (a == 0))]
         if frozen.size:
-            where = "at every a" if herding and noise else f"at a = {frozen[0]:g}"
+            where = "at any a" if herding and noise else f"at a = {frozen[0]:g}"
             raise ValueError(
                 f"{self.aging!r} has no steady state {where}: the flip probability falls faster "
                 "than 1/age, so agents freeze in a state that depends on the start. "
@@ -94,9 +101,9 @@ class Ages:
             yield order[:size], nodes, mu[order[:size]]
             order = order[size:]
 
-    def nodes_reaching(self, rates: Floats, age: float) -> Nodes:
-        """Nodes up to ``age``, or to where the survival underflows if that comes first."""
-        rung = min(np.searchsorted(_ENDS, age, side="right"), self._faded(rates, margin=750)[0])
+    def nodes_reaching(self, rates: Floats, age: float, margin: float) -> Nodes:
+        """Nodes up to ``age``, or to where τ² F falls below e^−margin if that comes first."""
+        rung = min(np.searchsorted(_ENDS, age, side="right"), self._faded(rates, margin)[0])
         return self.nodes(_DEPTHS[min(rung, self._rungs - 1)])
 
     def nodes(self, depth: int) -> Nodes:
@@ -107,20 +114,22 @@ class Ages:
             self._nodes[depth] = Nodes(mesh, np.array(q)[:, :-1], np.array([*late, *early, ages]))
         return self._nodes[depth]
 
-    def is_pure_power(self, rates: Floats) -> NDArray[np.bool_]:
-        """Whether τ h(τ) has stopped changing by the last age surveyed."""
-        return self._settled(rates) < self._rungs - 1
+    def is_power_tail(self, rates: Floats) -> NDArray[np.bool_]:
+        """Whether τ h(τ) has reached its limit by the last age surveyed."""
+        return ~self._changing(rates)[:, -2] | (rates @ self.exponents == 0)
 
     def _faded(self, rates: Floats, margin: float) -> NDArray[np.intp]:
         """The first rung from which τ² F(τ) stays below e^−margin."""
         return _after_last(rates @ self._masses < _LOG_SQUARES[: self._rungs] + margin)
 
     def _settled(self, rates: Floats) -> NDArray[np.intp]:
-        """The first rung from which τ h(τ) is constant, or else the last rung."""
-        mu = rates @ self._exponents
-        changing = np.abs(mu - mu[:, -1:]) > 2e-13 * mu[:, -1:] + 1e-18
+        """A rung from which τ h(τ) is constant, or else the last rung."""
         # A few more octaves take the corrections in 1/τ below the rounding error.
-        return np.minimum(np.maximum(_after_last(changing) + 8, 55), self._rungs - 1)
+        return np.minimum(np.maximum(_after_last(self._changing(rates)) + 8, 55), self._rungs - 1)
+
+    def _changing(self, rates: Floats) -> NDArray[np.bool_]:
+        mu = rates @ self._exponents
+        return np.abs(mu - mu[:, -1:]) > 2e-13 * mu[:, -1:] + 1e-18
 
 
 def _after_last(mask: NDArray[np.bool_]) -> NDArray[np.intp]:

@@ -14,8 +14,8 @@ from nvm_core.theory import _zero_floor
 from nvm_core.theory._ages import Ages, Nodes
 from nvm_core.theory._sums import factors, hazard, terms
 
-#: The balance where the majority's lifetime is infinitely longer than the minority's.
-ORDERING = -1e30
+# The balance where the majority's lifetime is infinitely longer than the minority's.
+_ORDERING = -1e30
 # Differences are exact however small u is, so this u gives the limit at x = 1/2.
 _CENTRE = 1e-13
 
@@ -24,22 +24,23 @@ class Balance(NamedTuple):
     value: Floats
     #: The size of the terms that make up the value, which sets its rounding error.
     scale: Floats
-    #: The part of the value that is the paper's noise term, (a/2) m Φ̃(x).
-    restoring: Floats
+
+    def beyond_rounding(self, error: float) -> Floats:
+        """The value, or 0 where terms with this relative error could have made it."""
+        return np.where(np.abs(self.value) > error * self.scale, self.value, 0.0)
 
 
 def balance(ages: Ages, a: Floats | float, u: Floats | float) -> Balance:
     """The balance at each noise ``a`` and log-odds ``u`` ≥ 0; one of them may be a number."""
-    u = np.maximum(u, _CENTRE) + np.zeros(np.size(a))
-    a = a + np.zeros(u.size)
+    u = np.atleast_1d(np.maximum(u, _CENTRE) + np.zeros_like(a))
+    a = a + np.zeros_like(u)
     x, m = 1 / (1 + np.exp(u)), np.tanh(u / 2)
-    out = np.empty((3, u.size))
-    if ages.pair and _zero_floor.applies(ages.pair, a, 0.5).all():
-        # G is linear where it is not 0, and has the sign of μ − 1 at x = 0.
-        margin = _zero_floor.excess(ages.pair, a, 0 * a, 1)
-        margin[np.abs(margin) <= _zero_floor.ROUNDING] = 0
-        return Balance(np.where((1 - a) * ages.pair.herding_0 > 0, margin, 2.0), 0 * a, 0 * a)
-    for rows, nodes, mu in ages.batches(factors(a, x)):
+    out, closed = np.zeros((2, u.size)), np.zeros(u.size, dtype=bool)
+    if ages.pair and (closed := _zero_floor.applies(ages.pair, a, 0.5)).any():
+        out[0, closed] = _zero_floor.drift_sign(ages.pair, a[closed])
+    rest = np.flatnonzero(~closed)
+    for batch, nodes, mu in ages.batches(factors(a[rest], x[rest])):
+        rows = rest[batch]
         with np.errstate(all="ignore"):  # Rows with an infinite lifetime are replaced at the end.
             out[:, rows] = _summed(ages, nodes, a[rows], u[rows], x[rows], m[rows], mu)
     return Balance(*out)
@@ -54,16 +55,16 @@ def _summed(
     p = weights / lifetime[:, None]
     # ln[F(x)/F(y)] at each node; the tail is shorter too, because its exponent is larger.
     gap = nodes.mesh.accumulate(hazard(spread[:, None] * nodes.q[0] / (1 - h)))
-    unbounded = np.where(spread * ages.exponents[0] > 0, ORDERING, (u - gap[:, -1]) / m)
+    unbounded = np.where(spread * ages.exponents[0] > 0, _ORDERING, (u - gap[:, -1]) / m)
     gap[:, -1] += np.log1p(spread * ages.exponents[0] / (mu - 1))
     ratio, means, changes = _compare(p, gap, nodes.traits)
     phi_noise = p[:, :-1] @ nodes.q[1] + p[:, -1] * ages.limits[1]
     drift, scale = _drift(ages, a, x, m, phi_noise, means, changes)
     per_loss = lifetime * ratio / x
     plain = u + np.log(ratio)
-    value = np.where(np.abs(plain) < 0.5, np.log1p(drift * per_loss), plain) / m
-    parts = [value, scale * per_loss / m, a / 2 * phi_noise * per_loss]
-    return np.where(lifetime < np.inf, parts, [unbounded, 0 * a, 0 * a])
+    delicate = np.abs(plain) < 0.5
+    values = np.where(delicate, [np.log1p(drift * per_loss), scale * per_loss], [plain, 0 * a]) / m
+    return np.where(lifetime < np.inf, values, [unbounded, 0 * a])
 
 
 def _compare(p: Floats, gap: Floats, traits: Floats) -> tuple[Floats, Floats, Floats]:

@@ -30,7 +30,7 @@ def lifetime(aging: Aging, a: ArrayLike, x: ArrayLike) -> Any:
     float or ndarray
         ``inf`` where the sum diverges, which includes agents that freeze.
     """
-    return _averages(Ages(aging), *_points(a=a, x=x)).lifetime
+    return _lifetime(Ages(aging), *_points(a, x))
 
 
 def phi(aging: Aging, a: ArrayLike, x: ArrayLike) -> tuple[Any, Any]:
@@ -59,8 +59,8 @@ def phi(aging: Aging, a: ArrayLike, x: ArrayLike) -> tuple[Any, Any]:
     ValueError
         If agents freeze, so that there is no steady state.
     """
-    averages = _averages(*_steady(aging, a=a, x=x))
-    return averages.phi, averages.phi_noise
+    values = _averages(*_steady(aging, a, x), "phi", "phi_noise")
+    return values[0], values[1]
 
 
 def mean_age(aging: Aging, a: ArrayLike, x: ArrayLike) -> Any:
@@ -83,7 +83,7 @@ def mean_age(aging: Aging, a: ArrayLike, x: ArrayLike) -> Any:
     ValueError
         If agents freeze, so that there is no steady state.
     """
-    return _averages(*_steady(aging, a=a, x=x)).mean_age
+    return _averages(*_steady(aging, a, x), "mean_age")[0]
 
 
 def drift(aging: Aging, a: ArrayLike, x: ArrayLike) -> Any:
@@ -107,9 +107,8 @@ def drift(aging: Aging, a: ArrayLike, x: ArrayLike) -> Any:
     ValueError
         If agents freeze, so that there is no steady state.
     """
-    ages, noises, plus = _steady(aging, a=a, x=x)
-    gain = (1 - plus) / _averages(ages, noises, plus).lifetime
-    return gain - plus / _averages(ages, noises, 1 - plus).lifetime
+    ages, noises, plus = _steady(aging, a, x)
+    return (1 - plus) / _lifetime(ages, noises, plus) - plus / _lifetime(ages, noises, 1 - plus)
 
 
 def age_distribution(aging: Aging, a: ArrayLike, x: ArrayLike, ages: ArrayLike) -> Any:
@@ -133,8 +132,8 @@ def age_distribution(aging: Aging, a: ArrayLike, x: ArrayLike, ages: ArrayLike) 
     ValueError
         If the lifetime is infinite, so that the ages never settle.
     """
-    model, noises, opposing = _steady(aging, a=a, x=x)
-    lifetimes = np.asarray(_averages(model, noises, opposing).lifetime)
+    model, noises, opposing = _steady(aging, a, x)
+    lifetimes = np.asarray(_lifetime(model, noises, opposing))
     if (endless := np.isinf(lifetimes)).any():
         raise ValueError(
             f"{aging!r} has no steady age distribution at a = {noises[endless][0]:g}, "
@@ -168,6 +167,17 @@ def _broadcast(**arrays: Any) -> tuple[Any, ...]:
         raise ValueError(f"the arguments must broadcast together, got shapes {shapes}") from None
 
 
-def _averages(ages: Ages, a: Floats, x: Floats) -> _sums.Averages:
+def _lifetime(ages: Ages, a: Floats, x: Floats) -> Any:
+    return _averages(ages, a, x, "lifetime")[0]
+
+
+def _averages(ages: Ages, a: Floats, x: Floats, *names: str) -> list[Any]:
     flat = _sums.averages(ages, a.ravel(), x.ravel())
-    return _sums.Averages(*(values.reshape(a.shape)[()] for values in flat))
+    values = [getattr(flat, name).reshape(a.shape) for name in names]
+    if (unknown := np.isnan(values[0])).any():
+        raise ValueError(
+            f"cannot sum over ages for {ages.aging!r} at a = {a[unknown][0]:g}, "
+            f"x = {x[unknown][0]:g}: the flip probability falls almost, but not exactly, as "
+            "1/age, and the sum is still undecided at the oldest age that can be computed"
+        )
+    return [each[()] for each in values]

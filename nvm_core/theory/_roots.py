@@ -11,6 +11,8 @@ from nvm_core._checks import Floats
 Function = Callable[[Floats], Floats]
 
 _DEGREE = 20
+# A wider interval is not searched for pairs of roots.
+_WIDEST = 50
 _POINTS = chebyshev.chebpts2(_DEGREE + 1)
 _TO_SLOPE = chebyshev.chebder(np.linalg.inv(chebyshev.chebvander(_POINTS, _DEGREE)))
 
@@ -27,16 +29,16 @@ def crossings(function: Function, edges: Sequence[float]) -> Iterator[tuple[floa
             last, positive = point, bool(value > 0)
 
 
-def root(function: Function, start: float, stop: float) -> float:
+def root(function: Callable[[float], float], start: float, stop: float) -> float:
     """The root between two points at which the signs differ."""
     from scipy.optimize import brentq
 
-    ends = {point: function(np.array([point]))[0] for point in (start, stop)}
+    ends = {point: function(point) for point in (start, stop)}
     # A value that is zero to rounding can change its sign when it is computed alone.
     if (ends[start] > 0) == (ends[stop] > 0):
         return min(ends, key=lambda point: abs(ends[point]))
     return brentq(
-        lambda point: ends[point] if point in ends else function(np.array([point]))[0],
+        lambda point: ends[point] if point in ends else function(point),
         start,
         stop,
         xtol=1e-13,
@@ -47,6 +49,8 @@ def root(function: Function, start: float, stop: float) -> float:
 
 def _samples(function: Function, start: float, stop: float) -> tuple[Floats, Floats]:
     """Chebyshev points, and the extrema of their interpolant: one lies between any two roots."""
+    if abs(stop - start) > _WIDEST:
+        return np.array([stop]), function(np.array([stop]))
     middle, half = (start + stop) / 2, (stop - start) / 2
     points, values = _POINTS, function(middle + half * _POINTS)
     turns = chebyshev.chebroots(_TO_SLOPE @ values)

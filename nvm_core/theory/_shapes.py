@@ -57,6 +57,6 @@ def summable(kernel: Kernel, ages: Floats, exponents: Floats) -> bool:
     """Whether Σ q is finite, given τ q(τ) at ever older ages."""
     if isinstance(kernel, PowerLaw):
         return kernel.q_inf == 0 and kernel.exponent > 1
-    # Bertrand's test: the sum of 1/(τ ln τ) diverges, and that of anything clearly smaller does not.
+    # Bertrand's test: the sum of 1/(τ ln τ) diverges, that of anything clearly smaller does not.
     before, last = exponents[-2:] * np.log(ages[-2:])
     return bool(last <= 0.99 * before)

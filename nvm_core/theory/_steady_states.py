@@ -1,4 +1,4 @@
-"""Fixed points of the drift, the magnetization and the critical noise."""
+"""Fixed points of the drift, and the magnetization."""
 
 from typing import Any, NamedTuple
 
@@ -13,9 +13,10 @@ from nvm_core.theory._balance import balance
 from nvm_core.theory._roots import crossings, root
 from nvm_core.theory._sums import averages
 
-# Roots are sought in u = ln[(1 − x)/x] and v = ln[a/(1 − a)], between these edges.
-_U_EDGES = (0.0, 1.5, 4.0, 8.0, 16.0, 32.0, 64.0, 160.0, 500.0)
-_V_EDGES = (36.0, 12.0, 4.0, 0.0, -4.0, -12.0, -36.0, -150.0, -640.0)
+# Roots are sought in u = ln[(1 − x)/x] between these edges.
+_EDGES = (0.0, 1.5, 4.0, 8.0, 16.0, 32.0, 64.0, 160.0, 500.0)
+# From this u on, the magnetization rounds to 1.
+_CONSENSUS = 38.0
 
 
 class FixedPoint(NamedTuple):
@@ -33,40 +34,6 @@ class FixedPoint(NamedTuple):
 
     x: float
     stable: bool
-
-
-def critical_noise(aging: Aging) -> float:
-    r"""The noise :math:`a_c` at which :math:`x = 1/2` changes stability.
-
-    It solves :math:`G'(1/2) = 0`, that is :math:`d \ln[x S(x)]/dx = 0` at :math:`x = 1/2`.
-
-    Parameters
-    ----------
-    aging
-        The kernels.
-
-    Returns
-    -------
-    float
-        The largest such noise; 0 if :math:`x = 1/2` is stable at every :math:`a > 0`, and 1 if
-        it is unstable up to :math:`a = 1`. Complete rational aging with :math:`q_\infty = 0`
-        gives :math:`\min(1, 2/(q_0 \tau^*))`. Where the transition is discontinuous, order
-        survives above :math:`a_c`.
-
-    Raises
-    ------
-    ValueError
-        If agents freeze, so that there is no steady state.
-    """
-    ages = Ages(aging)
-    ages.refuse_freezing(0.5)
-    if (pair := ages.pair) and pair.herding_inf == pair.noise_inf == 0:
-        return 2 / max(pair.noise_0 * pair.tau_star, 2) if pair.herding_0 else 0.0
-    if aging.herding == aging.noise:
-        # h(1/2) = q/2 whatever the noise, which makes the balance linear in a. It is 2 at a = 1.
-        start = balance(ages, 0.0, 0.0).value.item()
-        return start / (start - 2) if start < 0 else 0.0
-    return _partial_critical_noise(ages) if _is_papers(ages) else _last_critical_noise(ages)
 
 
 def fixed_points(aging: Aging, a: float) -> list[FixedPoint]:
@@ -134,74 +101,53 @@ def magnetization(aging: Aging, a: ArrayLike) -> Any:
     """
     ages, noises = Ages(aging), _checks.probabilities("a", a)
     ages.refuse_freezing(noises)
-    odds = [_most_ordered(ages, each) for each in noises.ravel().tolist()]
-    return np.tanh(np.reshape(odds, noises.shape) / 2)[()]
-
-
-def _is_papers(ages: Ages) -> bool:
-    """Partial or complete aging with a falling rational kernel: one continuous transition."""
-    if not (pair := ages.pair) or pair.herding_inf >= pair.herding_0:
-        return False
-    return (pair.noise_0, pair.noise_inf) in ((1, 1), (pair.herding_0, pair.herding_inf))
+    if ages.is_papers:
+        odds = _only_order(ages, noises.ravel())
+    else:
+        odds = np.array([_most_ordered(ages, each) for each in noises.flat])
+    return np.tanh(odds.reshape(noises.shape) / 2)[()]
 
 
 def _is_neutral(ages: Ages, a: float) -> bool:
-    value, scale, _ = balance(ages, a, np.array([0.0, 1.0, 2.0]))
-    return bool(np.all(np.abs(value) <= (0 if ages.pair else 1e-12) * scale))
+    # The drift is analytic, so if it vanishes around these points it does everywhere.
+    return not balance(ages, a, np.array([0.0, 1.0, 2.0])).beyond_rounding(1e-12).any()
 
 
 def _most_ordered(ages: Ages, a: float) -> float:
-    if not _is_papers(ages) and _is_neutral(ages, a):
-        return 0.0
-    return max(u for u, stable in _states(ages, a) if stable)
+    return 0.0 if _is_neutral(ages, a) else max(u for u, stable in _states(ages, a) if stable)
 
 
 def _states(ages: Ages, a: float) -> list[tuple[float, bool]]:
     """The log-odds u ≥ 0 of each fixed point, ascending, and whether it is stable."""
-
-    def function(u: Floats) -> Floats:
-        return balance(ages, a, u).value
-
     longest = averages(ages, np.array([a]), np.zeros(1)).lifetime[0]
     # 1 ≤ S ≤ S(0), so the drift is positive once x/(1 − x) < 1/S(0).
-    end = min(np.log(longest) + 1, _U_EDGES[-1])
-    if _is_papers(ages):
-        centre, edge = function(np.array([0.0, end])) >= 0
-        brackets = [(0.0, end, False)] if edge and not centre else []
-    else:
-        brackets = list(crossings(function, [*(u for u in _U_EDGES if u < end), end]))
-        edge = not brackets[-1][2] if brackets else function(np.array([end]))[0] >= 0
-    states = [(0.0, brackets[0][2] if brackets else bool(edge))]
-    states += [(root(function, low, high), not positive) for low, high, positive in brackets]
-    if longest == np.inf or not edge:
-        states.append((np.inf, not edge))
+    end = float(np.fmin(np.log(longest) + 1, _EDGES[-1]))
+    edges = [*(u for u in _EDGES if u < end), end]
+    brackets = list(crossings(lambda u: balance(ages, a, u).beyond_rounding(2e-15), edges))
+    inward = not brackets[-1][2] if brackets else bool(balance(ages, a, end).value[0] >= 0)
+    states = [(0.0, brackets[0][2] if brackets else inward)]
+    for low, high, positive in brackets:
+        states.append((root(lambda u: balance(ages, a, u).value[0], low, high), not positive))
+    if longest == np.inf or not inward:
+        states.append((np.inf, not inward))
     return states
 
 
-def _noise(v: Floats | float) -> Any:
-    return 1 / (1 + np.exp(-v))
+def _only_order(ages: Ages, a: Floats) -> Floats:
+    """A shortcut for the paper's models, which have at most one root u > 0: all a at once."""
+    from scipy.optimize.elementwise import find_root
 
-
-def _partial_critical_noise(ages: Ages) -> float:
-    def function(v: Floats) -> Floats:
-        # ln(herding term/noise term) of G'(1/2), which is nearly linear in v.
-        value, _, restoring = balance(ages, _noise(v), 0.0)
-        return np.log1p(-value / restoring)
-
-    high = 0.0
-    for low in (-4.0, -12.0, -36.0, -150.0, -640.0):
-        if function(np.array([low]))[0] > 0:
-            return float(_noise(root(function, low, high)))
-        high = low
-    return 0.0
-
-
-def _last_critical_noise(ages: Ages) -> float:
-    def function(v: Floats) -> Floats:
-        return balance(ages, _noise(v), 0.0).value
-
-    if function(np.array(_V_EDGES[:1]))[0] < 0:
-        return 1.0
-    for high, low, _ in crossings(function, _V_EDGES):
-        return float(_noise(root(function, low, high)))
-    return 0.0
+    odds = np.zeros_like(a)
+    odds[balance(ages, a, 0.0).value < 0] = np.inf
+    inside = np.flatnonzero(odds)
+    inside = inside[balance(ages, a[inside], _CONSENSUS).value > 0]
+    if inside.size:
+        # The balance is even in u, so near the critical point it is linear in u².
+        squares = find_root(
+            lambda square, a: balance(ages, a.ravel(), np.sqrt(square.ravel())).value,
+            (0.0, _CONSENSUS**2),
+            args=(a[inside],),
+            tolerances={"xatol": 1e-20, "xrtol": 1e-13, "fatol": 0},
+        )
+        odds[inside] = np.sqrt(squares.x)
+    return odds

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nvm_core._checks import Floats
 from nvm_core.theory import _zero_floor
@@ -12,6 +13,8 @@ from nvm_core.theory._ages import Ages, Nodes
 _CERTAIN = 2500.0
 # How well the exponent of a surveyed tail is known.
 _EXPONENT_ERROR = 1e-12
+# A sum that has passed this size and still grows at the oldest age may be taken as infinite.
+_ENDLESS = 1e30
 
 
 class Averages(NamedTuple):
@@ -40,7 +43,7 @@ def terms(nodes: Nodes, log_survival: Floats, mu: Floats) -> Floats:
 
 
 def averages(ages: Ages, a: Floats, x: Floats) -> Averages:
-    """S, Φ, Φ̃ and 𝒯 at each point of two flat arrays."""
+    """S, Φ, Φ̃ and 𝒯 at each point of two flat arrays. NaN marks a sum that is out of reach."""
     out = np.empty((4, a.size))
     closed = np.zeros(a.size, dtype=bool)
     if ages.pair and (closed := _zero_floor.applies(ages.pair, a, x)).any():
@@ -54,7 +57,7 @@ def averages(ages: Ages, a: Floats, x: Floats) -> Averages:
 
 def survival(ages: Ages, a: Floats, x: Floats, at: Floats) -> Floats:
     """F at the ages ``at``, for the one point that ``a`` and ``x`` hold."""
-    nodes = ages.nodes_reaching(factors(a, x), at.max())
+    nodes = ages.nodes_reaching(factors(a, x), at.max(), margin=750)
     values, reached = np.zeros_like(at), at < nodes.mesh.end
     values[reached] = np.exp(-nodes.mesh.accumulate_to(_hazards(ages, nodes, a, x)[0], at[reached]))
     return values
@@ -70,12 +73,20 @@ def _summed(ages: Ages, nodes: Nodes, a: Floats, x: Floats, mu: Floats) -> Float
     p = np.where(finite[:, None], weights, 0) / lifetime[:, None]
     phi = p[:, :-1] @ nodes.q.T + p[:, -1:] * ages.limits
     # If S is infinite all weight is at old age, and Σ h F ≤ 1 leaves 0 for any kernel in h.
-    phi[~finite] = np.where(factors(a, x) > 1e-290, 0.0, ages.limits)[~finite]
+    phi[~finite] = np.where(factors(a, x) > _zero_floor.NEGLIGIBLE, 0.0, ages.limits)[~finite]
     with np.errstate(over="ignore"):
         log_edge = log_survival[:, -1] + 2 * np.log(nodes.mesh.end)
         old = _tail(np.exp(log_edge - np.log(lifetime)), mu, 2)
-    mean_age = np.where(finite, p[:, :-1] @ nodes.mesh.ages + old, np.inf)
-    return np.array([lifetime, *phi.T, mean_age])
+    young = p[:, :-1] @ nodes.mesh.ages
+    out = np.array([lifetime, *phi.T, np.where(finite, young + old, np.inf)])
+    if (guessed := (mu < np.inf) & ~ages.is_power_tail(factors(a, x))).any():
+        out[:, guessed & _tail_matters(weights[:, :-1].sum(axis=1), weights[:, -1])] = np.nan
+        out[3, guessed & finite & _tail_matters(young, old)] = np.nan
+    return out
+
+
+def _tail_matters(head: Floats, tail: Floats) -> NDArray[np.bool_]:
+    return (tail > 1e-9 * head) & (head < _ENDLESS)
 
 
 def _tail(edge: Floats, mu: Floats, power: int) -> Floats:

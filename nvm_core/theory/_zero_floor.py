@@ -9,12 +9,13 @@ from nvm_core._checks import Floats
 from nvm_core.aging import _RationalPair
 
 # μ counts as on a boundary when only the rounding of a, x and τ* separates the two.
-ROUNDING = 3e-16
+_ROUNDING = 3e-16
+#: A smaller flip probability acts only beyond the oldest age that the sums can reach.
+NEGLIGIBLE = 1e-296
 
 
 def applies(pair: _RationalPair, a: Floats, x: Floats | float) -> NDArray[np.bool_]:
-    herding = (pair.herding_inf == 0) | (a == 1) | (x == 0)
-    return herding & ((pair.noise_inf == 0) | (a == 0))
+    return a / 2 * pair.noise_inf + (1 - a) * x * pair.herding_inf < NEGLIGIBLE
 
 
 def excess(pair: _RationalPair, a: Floats, x: Floats, bound: int) -> Floats:
@@ -28,6 +29,13 @@ def excess(pair: _RationalPair, a: Floats, x: Floats, bound: int) -> Floats:
     return values
 
 
+def drift_sign(pair: _RationalPair, a: Floats) -> Floats:
+    """The sign of G for x < 1/2 as h_∞ → 0: that of μ − 1 at x = 0, unless nobody copies."""
+    margin = excess(pair, a, 0 * a, 1)
+    signs = np.sign(margin) * (np.abs(margin) > _ROUNDING)
+    return np.where((1 - a) * pair.herding_0 > 0, signs, 1.0)
+
+
 def averages(pair: _RationalPair, a: Floats, x: Floats, stay: Floats) -> Floats:
     """S, Φ, Φ̃ and 𝒯. ``stay`` is 1 − h₀."""
     lifetime, mean_age = (
@@ -36,7 +44,7 @@ def averages(pair: _RationalPair, a: Floats, x: Floats, stay: Floats) -> Floats:
             pair.tau_star * stay,
             margin := excess(pair, a, x, bound),
             out=np.where(stay == 0, 0.0, np.inf),
-            where=margin > ROUNDING * bound,
+            where=margin > _ROUNDING * bound,
         )
         for bound in (1, 2)
     )
