@@ -32,7 +32,7 @@ class _Block(NamedTuple):
     partners: NDArray[np.int64]
     coins: NDArray[np.int32]
     seen: Cells
-    tolerated: Cells
+    prospects: Cells  # Three stretches, for the three results of _prospects.
 
 
 @compiled
@@ -57,7 +57,7 @@ def advance(
         np.zeros(_BLOCK, np.int64),
         np.empty((_BLOCK, len(lanes)), np.int32),
         np.empty((_BLOCK, len(lanes)), cells.dtype),
-        np.empty((_BLOCK, len(lanes)), cells.dtype),
+        np.empty((3 * _BLOCK, len(lanes)), cells.dtype),
     )
     n_up = _count_up(cells, lanes)
     for row, stop in enumerate(stops):
@@ -114,19 +114,37 @@ def _attempt(
         # A lone run has no lanes to fill, so the compiler vectorises over its attempts instead.
         for k in range(count):
             cell, coin = load(block.seen, k, lanes), load(block.coins, k, lanes)
-            store(block.tolerated, k, tolerated_count(rule, cell, coin, lanes))
+            threshold, if_up, if_down = _prospects(rule, population, cell, coin, lanes)
+            store(block.prospects, k, threshold)
+            store(block.prospects, k + _BLOCK, if_up)
+            store(block.prospects, k + 2 * _BLOCK, if_down)
     for k in range(count):
         agent = block.agents[k]
         cell = load(cells, agent, lanes)
         if len(lanes) == 1 and same(cell, load(block.seen, k, lanes)):
-            tolerated = load(block.tolerated, k, lanes)
+            threshold = load(block.prospects, k, lanes)
+            if_up = load(block.prospects, k + _BLOCK, lanes)
+            if_down = load(block.prospects, k + 2 * _BLOCK, lanes)
         else:
-            tolerated = tolerated_count(rule, cell, load(block.coins, k, lanes), lanes)
-        flips = tolerated < _opposing(population, cell, n_up, cells, block.partners[k], lanes)
-        sign = where(cell < 0, filled(cell, -1), 0) | 1
-        store(cells, agent, where(flips, filled(cell, 0) - sign, cell + sign))
-        n_up = n_up - where(flips, sign, 0)
+            coin = load(block.coins, k, lanes)
+            threshold, if_up, if_down = _prospects(rule, population, cell, coin, lanes)
+        ends_up = threshold < _up_in_view(population, n_up, cells, block.partners[k], lanes)
+        store(cells, agent, where(ends_up, if_up, if_down))
+        n_up = n_up + where(cell < 0, filled(cell, 0), -1) - where(ends_up, filled(cell, -1), 0)
     return n_up
+
+
+@inlined
+def _prospects(
+    rule: Rule, population: Population, cell: Vector, coin: Vector, lanes: Width
+) -> tuple[Vector, Vector, Vector]:
+    """A threshold, and the agent's next cell if it ends in state +1 and if it ends in state −1.
+
+    It ends in state +1 if more agents than the threshold in its view are in that state.
+    """
+    tolerated = tolerated_count(rule, cell, coin, lanes)
+    threshold = where(cell < 0, tolerated, filled(cell, _in_view(population) - 1) - tolerated)
+    return threshold, where(cell < 0, filled(cell, 0), cell) + 1, where(cell < 0, cell, 0) - 1
 
 
 def _no_partner(_: Any, agent: int, bits: Any, block: Any, k: int, cells: Any, lanes: Any) -> None:
@@ -138,16 +156,18 @@ def _partner(net: Any, agent: int, bits: Any, block: Any, k: int, cells: Any, la
     prefetch(cells, block.partners[k], lanes)
 
 
-def _all_opposing(graph: Any, cell: Any, n_up: Any, cells: Any, partner: int, lanes: Any) -> Any:
-    return where(cell < 0, n_up, filled(cell, graph.size) - n_up)
+def _all_up(_: Any, n_up: Any, cells: Any, partner: int, lanes: Any) -> Any:
+    return n_up
 
 
-def _partner_opposing(_: Any, cell: Any, n_up: Any, cells: Any, partner: int, lanes: Any) -> Any:
-    return where((cell ^ load(cells, partner, lanes)) < 0, filled(cell, 1), 0)
+def _partner_up(_: Any, n_up: Any, cells: Any, partner: int, lanes: Any) -> Any:
+    return where(load(cells, partner, lanes) < 0, filled(n_up, 0), 1)
 
 
 _draw_partner = by_class({CompleteGraph: _no_partner, Network: _partner})
-_opposing = by_class({CompleteGraph: _all_opposing, Network: _partner_opposing})
+# An agent has the whole of a complete graph in view, and on a network its one partner.
+_in_view = by_class({CompleteGraph: lambda graph: graph.size, Network: lambda graph: 1})
+_up_in_view = by_class({CompleteGraph: _all_up, Network: _partner_up})
 
 
 @inlined

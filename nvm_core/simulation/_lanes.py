@@ -156,7 +156,10 @@ def where(_: Any, mask: Any, if_true: Any, if_false: Any) -> Any:
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
         other = _broadcast(context, builder, values[2], if_false, if_true)
-        return builder.select(values[0], values[1], other)
+        choice = builder.select(values[0], values[1], other)
+        # Or LLVM may compile a choice between two numbers into a branch on a coin toss.
+        choice.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return choice
 
     return if_true(mask, if_true, if_false), emit
 
