@@ -48,6 +48,11 @@ def test_a_long_refractory_period_makes_x_oscillate():
     assert_matches_every_age(aging, 0.3, [100, 290, 400, 620, 900], 0.2, atol=1e-12)
 
 
+def test_a_refractory_table_before_its_first_births():
+    aging = complete(nvm.Tabulated([0] * 80 + [1]))
+    assert_matches_every_age(aging, 0.02, [*range(20, 45), 100, 400], 0.4, atol=1e-12)
+
+
 unit = st.sampled_from([0.0, 1.0]) | st.floats(1e-3, 1)
 rationals = st.builds(nvm.Rational, st.floats(-2, 3).map(lambda e: 10**e), unit, unit)
 

@@ -10,9 +10,9 @@ from nvm_core import _checks
 from nvm_core._checks import Floats
 from nvm_core._sweep import Sweep
 from nvm_core.aging import Aging
-from nvm_core.theory._rate_fit import smooth_from
+from nvm_core.theory._rate_fit import Block, smooth_from
 from nvm_core.theory._rate_grid import Grid, make_grid
-from nvm_core.theory._rate_partition import NARROWEST, partition
+from nvm_core.theory._rate_partition import NARROWEST, keep_young_ages, partition
 from nvm_core.theory._rate_steps import steps
 
 _LATEST = 1e12
@@ -95,23 +95,25 @@ def integrate(
 
 def _solve(aging: Aging, a: float, times: Floats, x0: float, edges: Floats) -> Floats:
     """Over (time, state): the total, the newborn, and then each age bin."""
-    blocks = partition(aging, a, times[-1], edges)
+    wide = partition(aging, a, times[-1], edges)
 
-    def run(nodes: int, tolerance: float, quiet: float) -> Floats:
+    def run(blocks: list[Block], nodes: int, tolerance: float, quiet: float) -> Floats:
         return _observe(make_grid(aging, a, blocks, nodes), times, x0, edges, tolerance, quiet)
 
     if smooth_from(aging) == 0:
-        return run(12, 1e-6, 0.0)
-    if all(block.width < NARROWEST for block in blocks):
-        return run(12, 1e-6, _QUIET)
-    # Nothing is known of a table or a function beforehand, so two resolutions have to agree.
-    coarse = run(10, 1e-5, _QUIET)
-    for nodes, tolerance in (12, 1e-6), (16, 1e-7):
-        fine = run(nodes, tolerance, _QUIET)
-        wrong = _disagree(coarse, fine, times)
-        if not wrong.any():
-            return fine
-        coarse = fine
+        return run(wide, 12, 1e-6, 0.0)
+    # A wide block has faint ripples, which can drown the births while those are all but nil.
+    for blocks in wide, keep_young_ages(wide, smooth_from(aging)):
+        if all(block.width < NARROWEST for block in blocks):
+            return run(blocks, 12, 1e-6, _QUIET)
+        # Nothing is known of a table or a function beforehand, so two resolutions have to agree.
+        coarse = run(blocks, 10, 1e-5, _QUIET)
+        for nodes, tolerance in (12, 1e-6), (16, 1e-7):
+            fine = run(blocks, nodes, tolerance, _QUIET)
+            wrong = _disagree(coarse, fine, times)
+            if not wrong.any():
+                return fine
+            coarse = fine
     raise ValueError(
         f"times must end before {times[wrong][0]:g} for this aging and a = {a:g}, got "
         f"{times[-1]:g}: from there on the solution changes when the ages are resolved more finely"

@@ -14,6 +14,7 @@ from nvm_core.theory._rate_fit import Block
 NARROWEST = 24  # A narrower block is kept age by age.
 MOST_NODES = 100_000
 MOST_READ = 2 * 10**8
+_MOST_KEPT = 20_000
 
 
 def partition(aging: Aging, a: float, t: float, edges: Floats) -> list[Block]:
@@ -30,6 +31,19 @@ def partition(aging: Aging, a: float, t: float, edges: Floats) -> list[Block]:
             nodes = _count(nodes, piece)
             pieces.append(piece)
     return pieces[::-1]
+
+
+def keep_young_ages(blocks: list[Block], until: float) -> list[Block]:
+    """Replace the blocks that start before the age ``until`` by single ages, as far as is cheap."""
+    pieces = []
+    for block in blocks:
+        stop = block.start + block.width
+        if block.start < until and stop <= _MOST_KEPT:
+            starts = range(block.start, stop, NARROWEST - 1)
+            pieces += [Block(start, min(NARROWEST - 1, stop - start)) for start in starts]
+        else:
+            pieces.append(block)
+    return pieces
 
 
 def _follow_kernels(aging: Aging, a: float, reach: int, last_edge: float) -> Iterator[Block]:
