@@ -1,6 +1,7 @@
 """The age-resolved rate equations, from a newborn population to any time."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -139,7 +140,7 @@ def _observe(
     return seen
 
 
-def _disagree(coarse: Floats, fine: Floats, times: Floats) -> Floats:
+def _disagree(coarse: Floats, fine: Floats, times: Floats) -> Any:
     """For each time, whether the error of the coarse solution is too large to trust the fine."""
     relative = np.where(times <= 1e3, 3e-6, 1e-4)[:, None]
     allowed = relative * fine[:, 1, :2] + 1e-270

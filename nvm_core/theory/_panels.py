@@ -38,7 +38,8 @@ def rule(level: int) -> Rule:
 
 def basis(positions: Floats) -> Floats:
     """Chebyshev polynomials of degree 1 to NODES on [0, 1], shifted to vanish at 0."""
-    return chebyshev.chebvander(2 * positions - 1, NODES)[..., 1:] - (-1) ** np.arange(1, NODES + 1)
+    values = chebyshev.chebvander(2 * positions - 1, NODES).astype(float)
+    return values[..., 1:] - (-1) ** np.arange(1, NODES + 1)
 
 
 @cache
@@ -46,7 +47,7 @@ def _rule(level: int) -> Rule:
     size = width(level)
     nodes = _gauss_ages(size) / size
     # The running sum P solves P(τ + 1) − P(τ) = f(τ) at the nodes.
-    series = np.linalg.inv(_differences(2 * nodes - 1, 2 / size))
+    series = np.linalg.inv(_differences(2 * nodes - 1, 2 / size)).astype(float)
     if level == 0:
         return Rule(nodes, series, np.triu(np.ones((NODES, NODES + 1)), 1) / size)
     return Rule(nodes, series, series @ basis(np.append(nodes, 1.0)).T)

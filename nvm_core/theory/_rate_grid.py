@@ -61,7 +61,7 @@ def _single_ages(aging: Aging, block: Block) -> tuple[Floats, ...]:
 
 def _wide(aging: Aging, block: Block, nodes: int) -> tuple[Floats, ...]:
     places, enter, leave, shift = _transport(block.width, nodes)
-    kernels = chebyshev.chebval(places, fit(aging, block)[0]).T
+    kernels = chebyshev.chebval(places, fit(aging, block)[0]).T.astype(float)
     return np.array([nodes]), np.full(nodes, float(block.start)), kernels, enter, leave, shift
 
 

@@ -44,7 +44,7 @@ class _Tableau(NamedTuple):
 def _tableau() -> _Tableau:
     stages = legendre.legroots([0] * (STAGES - 1) + [-1, 1])
     to_legendre = np.linalg.inv(legendre.legvander(np.append(-1, stages), STAGES)).T
-    derivative = 2 * legendre.legval(stages, legendre.legder(to_legendre.T))[1:]
+    derivative = 2 * legendre.legval(stages, legendre.legder(to_legendre.T))[1:].astype(float)
     shifts, vectors = np.linalg.eig(derivative)
     upper = shifts.imag > 0
     to_modes = np.ascontiguousarray(vectors[:, upper]).view(float)

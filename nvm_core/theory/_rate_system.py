@@ -26,7 +26,7 @@ class Linearized:
         swayed = (grid.herding * m * [[-1], [1]])[..., None]
         self._births = np.zeros((*m.shape, len(z)), complex)
         self._births[:, 0] = 1
-        self._sway = self._aged(swayed, -swayed) * np.ones(len(z), complex)
+        self._sway = np.repeat(self._aged(swayed, -swayed).astype(complex), len(z), axis=2)
         self._birth_flips, self._birth_mass = self._solve_apart(self._births)
         sway_flips, sway_mass = self._solve_apart(self._sway)
         self._sway_births = self._cascade(sway_flips + swayed.sum(axis=1))

@@ -1,0 +1,193 @@
+"""How a population evolves in time: ages that settle or do not, and the power law."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+import nvm_core as nvm
+from nvm_core._claims._claim import Finding, claim, judge, listed
+from nvm_core._claims._models import mean_and_error, model, with_errors
+
+NO_FLOOR, LOW_FLOOR = model("complete", 4), model("complete", 4, 0.01)
+NOISES = {4: (0.05, 0.1, 0.2, 0.3, 0.4, 0.45), 6: (0.05, 0.1, 0.2, 0.3)}
+
+
+@cache
+def exponents(tau_star: float, a: float, t: float) -> tuple[float, float]:
+    """The local exponents of x and of its newborn, from the rate equations."""
+    run = nvm.integrate(model("complete", tau_star), a, [t / 1.1, t], x0=0.3)
+    of_x, of_newborn = (np.log(y[0] / y[1]).item() / np.log(1.1) for y in (run.x, run.x_newborn))
+    return of_x, of_newborn
+
+
+@cache
+def newborn_share(aging: nvm.Aging, a: float) -> tuple[Any, Any]:
+    """The share of state +1 that has age 0, among agents at t = 1000 and t = 10 000."""
+    runs = nvm.trajectories(aging, a, 2000, [1e3, 1e4], replicas=16, x0=0.7, rng=1)
+    return mean_and_error(runs.x_newborn / runs.x)
+
+
+def settles(aging: nvm.Aging, a: float) -> bool:
+    """Whether the agents end with the share of newborn that the steady state has."""
+    lifetime = nvm.lifetime(aging, a, (1 - nvm.magnetization(aging, a)) / 2)
+    share, error = newborn_share(aging, a)
+    return bool(lifetime < np.inf and abs(share[1] - 1 / lifetime) < 4 * error[1])
+
+
+@claim("Sec. IV B", "adiabatic#adiabatic-validity")
+def adiabatic_with_a_floor() -> Finding:
+    r"""The adiabatic approximation is always valid for $q_\infty > 0$."""
+    times = [10, 1e4]
+    full = nvm.integrate(LOW_FLOOR, 0.2, times, x0=0.45).x.data
+    solved = solve_ivp(
+        lambda t, x: nvm.drift(LOW_FLOOR, 0.2, x),
+        (0, 1e4),
+        [0.45],
+        "LSODA",
+        times,
+        rtol=1e-8,
+        atol=1e-12,
+    )
+    agrees = np.isclose(solved.y[0], full, rtol=0.1)
+    evidence = (
+        r"For steady states only. In the case of Fig. 4(a), from $x = 0.45$, the rate equations "
+        f"give {listed(full, '.4f')} at $t = 10$ and $10^4$. "
+        f"$G$ gives {listed(solved.y[0], '.4f')}."
+    )
+    return judge(evidence, agrees.all(), narrowed=agrees[1])
+
+
+@claim("Sec. IV B", "raabe#raabe-runaway")
+def ages_settle() -> Finding:
+    r"""With a floor, or above $a^*$, the ages of agents settle to Eq. (A13)."""
+    cases = [settles(LOW_FLOOR, 0.2), settles(LOW_FLOOR, 0.9), settles(NO_FLOOR, 0.9)]
+    evidence = f"The newborn share is within four errors of it in {sum(cases)} of these 3 panels."
+    return judge(evidence, all(cases))
+
+
+@claim("Abstract, Sec. IV B, V", "raabe#raabe-runaway")
+def ages_run_away() -> Finding:
+    r"""With no floor and below $a^*$, the population goes on aging for ever."""
+    runs = (
+        nvm.trajectories(NO_FLOOR, 0.2, 500, [t], 8, rng=2, keep_state=True) for t in (1e3, 1e6)
+    )
+    age, error = np.transpose([mean_and_error(run.age.mean("agent") / run.time[0]) for run in runs])
+    evidence = (
+        f"The agents' mean age over $t$ is {with_errors(age, error, 2)} at $10^3$ and $10^6$."
+    )
+    return judge(evidence, (age > 4 * error).all() and age[1] > age[0] / 2)
+
+
+@claim("Sec. IV B, V", "raabe#raabe-runaway")
+def rate_equations_hold() -> Finding:
+    """There the rate equations still agree with agents."""
+    times = [3, 10, 30, 100, 300]
+    x, error = mean_and_error(nvm.trajectories(NO_FLOOR, 0.2, 10**4, times, 32, x0=0.3, rng=3).x)
+    worst = np.max(abs(x - nvm.integrate(NO_FLOOR, 0.2, times, x0=0.3).x.data) / error)
+    evidence = (
+        f"While $x$ falls to {x[-1]:.3f}, they differ by at most {worst:.1f} standard errors."
+    )
+    return judge(evidence, worst < 4)
+
+
+@claim("Fig. 4", "raabe#raabe-runaway")
+def caption_of_figure_4() -> Finding:
+    """The caption's last sentence gives $a = 0.2$ to panels (a, b), and $a = 0.9$ to (b, d)."""
+    unsettled = [a for a in (0.2, 0.9) if not settles(NO_FLOOR, a)]
+    # The caption also says that (c) and (d) have no floor, and that (c) has no steady state.
+    panels = {0.2: "ab", 0.9: "bd"}
+    evidence = (
+        f"The ages fail to settle only at $a$ = {listed(unsettled, 'g')}, so that is panel (c). "
+        "A slip for (a, c)."
+    )
+    return judge(evidence, all("c" in panels[a] for a in unsettled))
+
+
+@claim("Sec. IV B", "raabe#raabe-runaway")
+def order_from_an_even_split() -> Finding:
+    r"""Below $a^*$, a population that starts at $x = 1/2$ soon moves to one of the two orders."""
+    runs = nvm.trajectories(NO_FLOOR, 0.2, 1000, [300], replicas=16, rng=4)
+    m, by_rates = (
+        abs(2 * runs.x - 1).min().item(),
+        nvm.integrate(NO_FLOOR, 0.2, [300], 0.5).x.item(),
+    )
+    evidence = (
+        f"At $t = 300$, 16 runs of 1000 agents all have $m \\ge {m:.2f}$. It takes their "
+        f"fluctuations: the rate equations are still at $x$ = {by_rates:g}."
+    )
+    return judge(evidence, m > 0.5 and by_rates != 0.5, narrowed=m > 0.5)
+
+
+@claim("Sec. IV B", "power-law#power-law-no-noise")
+def decay_without_noise() -> Finding:
+    r"""At $a = 0$, $x \sim t^{-\tau^*}$ and $x^+_0 \sim t^{-\tau^* - 1}$."""
+    found = [*exponents(4, 0, 1e7), *exponents(6, 0, 1e7)]
+    evidence = rf"For $\tau^*$ = 4 and 6 the exponents at $t = 10^7$ are {listed(found, '.3f')}."
+    return judge(evidence, np.allclose(found, [4, 5, 6, 7], atol=0.01))
+
+
+@claim("Sec. IV B, V, App. D", "power-law#power-law-two-exponents")
+def one_exponent() -> Finding:
+    r"""For all $0 < a < a_c$, $x$ and $x^+_0$ decay with one and the same power."""
+    plotted = max(np.ptp(exponents(scale, a, 1e7)) for scale in NOISES for a in NOISES[scale])
+    lingering = exponents(1, 0.6, 1e10)
+    evidence = (
+        rf"For $\tau^*$ = 4 and 6 the two differ by at most {plotted:.3f}. It needs "
+        rf"$\tau^* (1 - a/2) > 1$: at $\tau^* = 1$, $a = 0.6$ they are {listed(lingering, '.2f')}."
+    )
+    return judge(evidence, max(plotted, np.ptp(lingering)) < 0.02, narrowed=plotted < 0.02)
+
+
+@claim("Sec. IV B, App. D", "power-law#eq-power-exponent")
+def exponent_falls() -> Finding:
+    r"""The exponent $\beta$ is positive, and falls as $a$ nears $a_c$."""
+    beta = [exponents(4, a, 1e7)[0] for a in NOISES[4]]
+    evidence = rf"At $\tau^* = 4$, for $a$ from 0.05 to 0.45: {listed(beta, '.2f')}."
+    return judge(evidence, min(beta) > 0 and all(np.diff(beta) < 0))
+
+
+@claim("Fig. 7", "power-law#eq-power-exponent")
+def fitted_exponent() -> Finding:
+    r"""$\beta = 1 - a \tau^*/2$, which the paper fits and this book derives."""
+    cases = [(4, 0.1), (4, 0.2), (4, 0.3), (6, 0.1), (6, 0.2)]
+    worst = max(abs(exponents(scale, a, 1e12)[0] - (1 - a * scale / 2)) for scale, a in cases)
+    evidence = f"At $t = 10^{{12}}$, five measured exponents lie within {worst:.4f} of it."
+    return judge(evidence, worst < 0.005)
+
+
+@claim("App. D", "power-law#power-law-slow")
+def longer_transient() -> Finding:
+    """The closer $a$ is to $a_c$, the later the power law sets in."""
+    excess = [exponents(4, a, 1e7)[0] - (1 - 2 * a) for a in NOISES[4][2:]]
+    evidence = (
+        f"At $t = 10^7$ and $a$ = {listed(NOISES[4][2:], 'g')}, the slope is still off by "
+        f"{listed(excess, '.3f')}."
+    )
+    return judge(evidence, all(np.diff(np.abs(excess)) > 0))
+
+
+@claim("Sec. IV B", "power-law#power-law-status")
+def consensus_is_not_final() -> Finding:
+    """With noise, even a perfect consensus can be left, at any age."""
+    runs = nvm.trajectories(NO_FLOOR, 0.2, 100, np.linspace(1e5, 2e5, 2000), 16, x0=0, rng=5)
+    perfect = runs.x.data == 0
+    left = (perfect[:, :-1] & ~perfect[:, 1:]).sum()
+    evidence = f"After $t = 10^5$, 16 runs of 100 agents are seen to leave it {left} times."
+    return judge(evidence, left > 0)
+
+
+@claim("Sec. IV B", "raabe#raabe-above")
+def as_if_without_aging() -> Finding:
+    r"""Above $a^*$ the population acts as if it did not age, and soon reaches disorder."""
+    aged, plain = (
+        nvm.integrate(aging, 0.9, [10, 100], x0=0.6).x.data - 0.5
+        for aging in (NO_FLOOR, nvm.Aging.none())
+    )
+    evidence = (
+        f"The end is the same, but the way there is a power law. At $t = 10$, $x - 1/2$ is "
+        f"{aged[0]:.1e}, against {plain[0]:.1e} without aging; "
+        f"at $t = 100$ it is still {aged[1]:.1e}."
+    )
+    return judge(evidence, aged[0] < 10 * plain[0], narrowed=0 < aged[1] < aged[0] / 10)
