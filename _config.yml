@@ -42,6 +42,7 @@ sphinx:
   config:
     myst_heading_anchors: 3
     nb_merge_streams: true
+    nb_render_markdown_format: myst # the tables of claims have equations and links
     # The pages have no kernel, so explorers use their HTML form and load no widget code.
     nb_ipywidgets_js: {}
     nb_mime_priority_overrides:

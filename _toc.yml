@@ -27,5 +27,7 @@ parts:
       - file: book/reference/running
       - file: book/reference/speed
       - file: book/reference/long-runs
+      - file: book/reference/theory-method
       - file: book/reference/network-files
       - file: book/reference/contributing
+      - file: book/reference/checks

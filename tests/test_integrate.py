@@ -118,6 +118,7 @@ def test_endless_work_is_refused(monkeypatch):
 
 def test_an_unresolved_solution_is_refused(monkeypatch):
     monkeypatch.setattr(_rate_partition, "_spread", lambda age: age)
+    monkeypatch.setattr(_rate_partition, "_MOST_KEPT", 0)
     jump = nvm.Aging.complete(lambda age: np.where(age < 5000, 1 / (age + 1), 0.3))
     with pytest.raises(ValueError, match="resolved more finely"):
         nvm.integrate(jump, 1, [4900, 5100])

@@ -130,7 +130,7 @@ def test_the_discontinuous_transition():
 def test_a_pair_of_roots_about_to_merge():
     aging = Aging.complete(Exponential(20, 0.003))
     fold = minimize_scalar(
-        lambda x: -brentq(lambda a: plain_drift(aging, a, x, 60_000), 0.3, 0.4, xtol=1e-15),
+        lambda x: -brentq(lambda a: plain_drift(aging, a, x, 90_000), 0.3, 0.4, xtol=1e-15),
         bounds=(0.05, 0.12),
     )
     before, after = (nvm.fixed_points(aging, -fold.fun + step) for step in (-1e-9, 1e-9))

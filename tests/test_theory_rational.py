@@ -89,6 +89,16 @@ def test_magnetization_up_to_the_critical_noise(model, distance):
     assert nvm.magnetization(aging, a_c * (1 + 1e-12)) == 0
 
 
+@seeded(100)
+@given(papers)
+@example(("partial", 2.0, 0.1, 1.0))
+def test_magnetization_at_the_critical_noise_itself(model):
+    aging, _ = both(*model)
+    around = nvm.critical_noise(aging) * np.array([0.3, 1 - 2e-16, 1, 1 + 3e-16])
+    m = nvm.magnetization(aging, np.minimum(around, 1))
+    assert m[0] > 0 and m[1] >= 0 and not m[2:].any()
+
+
 @seeded(60)
 @given(papers | every, st.floats(0, 1.2))
 def test_the_shortcut_agrees_with_the_search_for_all_roots(model, fraction):

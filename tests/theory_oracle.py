@@ -47,7 +47,7 @@ class RationalModel:
         with mp.workdps(self.digits - sum(int(np.log10(v or 1)) for v in (a, x))):
             (b, w), c, total = self._shape(a, x), self.tau_star, self._lifetime(a, x)
             young = gauss(b, c + 1, w) / total
-            step = w * mp.mpf(10) ** -15
+            step = min(w, 1 - w) * mp.mpf(10) ** -15
             slope = (gauss(b, c, w - step) - gauss(b, c, w + step)) / (2 * step)
             means = [q0 * young + q_inf * (1 - young) for q0, q_inf in (self.herding, self.noise)]
             return [float(value) for value in (total, *means, (1 - w) * slope / total)]

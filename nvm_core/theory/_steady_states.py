@@ -10,6 +10,7 @@ from nvm_core._checks import Floats
 from nvm_core.aging import Aging
 from nvm_core.theory._ages import Ages
 from nvm_core.theory._balance import balance
+from nvm_core.theory._critical import critical_noise
 from nvm_core.theory._roots import crossings, root
 from nvm_core.theory._sums import averages
 
@@ -17,6 +18,7 @@ from nvm_core.theory._sums import averages
 _EDGES = (0.0, 1.5, 4.0, 8.0, 16.0, 32.0, 64.0, 160.0, 500.0)
 # From this u on, the magnetization rounds to 1.
 _CONSENSUS = 38.0
+_NO_BRACKET = -1  # A status of SciPy's find_root.
 
 
 class FixedPoint(NamedTuple):
@@ -138,7 +140,8 @@ def _only_order(ages: Ages, a: Floats) -> Floats:
     from scipy.optimize.elementwise import find_root
 
     odds = np.zeros_like(a)
-    odds[balance(ages, a, 0.0).value < 0] = np.inf
+    # m rises as a square root, so a_c must be the very number that critical_noise gives.
+    odds[a < critical_noise(ages.aging)] = np.inf
     inside = np.flatnonzero(odds)
     inside = inside[balance(ages, a[inside], _CONSENSUS).value > 0]
     if inside.size:
@@ -149,5 +152,6 @@ def _only_order(ages: Ages, a: Floats) -> Floats:
             args=(a[inside],),
             tolerances={"xatol": 1e-20, "xrtol": 1e-13, "fatol": 0},
         )
-        odds[inside] = np.sqrt(squares.x)
+        # Within rounding of a_c the balance can have either sign.
+        odds[inside] = np.sqrt(np.where(squares.status == _NO_BRACKET, 0, squares.x))
     return odds

@@ -4,7 +4,7 @@ import os
 
 from sphinx.application import Sphinx
 
-from companion import downloads, numbering, printing, repository
+from companion import checks, downloads, numbering, printing, repository
 
 
 def drop_kernel_scripts(app: Sphinx, page: str, template: str, context: dict, tree: object) -> None:
@@ -25,6 +25,7 @@ def setup(app: Sphinx) -> dict:
     app.connect("html-page-context", drop_kernel_scripts, priority=400)
     app.connect("html-page-context", downloads.offer_notebook, priority=400)
     app.connect("build-finished", downloads.write_notebooks)
+    app.add_directive("claim-checks", checks.ClaimChecks)
     app.add_post_transform(printing.PrintLayout)
     app.add_post_transform(printing.ExplorerStills)
     return {}
