@@ -32,13 +32,18 @@ def best_seconds(function, repeats=3):
     return min(times)
 
 
-def nanoseconds(aging, a, population, steps, workers=1):
+def in_turns(*measures, rounds=5):
+    """The best of each, taken in turns so that a slow spell of the machine hits all of them."""
+    return np.min([[measure() for measure in measures] for _ in range(rounds)], axis=0)
+
+
+def nanoseconds(aging, a, population, steps, workers=1, repeats=3):
     """Per update, with half of the steps measured, as in the paper's protocol."""
     size = population if isinstance(population, int) else population.shape[0]
     run = partial(
         nvm.simulate, aging, a, population, steps // 2, steps // 2, workers=workers, rng=1
     )
-    return 1e9 * best_seconds(run) / (size * steps * np.size(a))
+    return 1e9 * best_seconds(run, repeats) / (size * steps * np.size(a))
 
 
 def compile_baseline(folder):
@@ -50,7 +55,7 @@ def compile_baseline(folder):
 
 def baseline_nanoseconds(program, kind, a, steps=2000):
     command = [program, kind, *map(str, (a, TAU_STAR, Q_INF, N, steps // 2, steps // 2))]
-    return min(float(subprocess.check_output(command).split()[0]) for _ in range(2))
+    return float(subprocess.check_output(command).split()[0])
 
 
 def sponet_nanoseconds(steps=1000, **population):
@@ -70,9 +75,13 @@ def report(label, ours, theirs, name):
 def against_c(program):
     print(f"Complete graph, N = {N}, one core, time per update")
     for kind, aging in AGINGS.items():
-        baseline = np.array([baseline_nanoseconds(program, kind, a) for a in NOISES])
-        lone = np.array([nanoseconds(aging, a, N, 2000) for a in NOISES])
-        report(f"{kind}, sweep of 16", nanoseconds(aging, NOISES, N, 6000), baseline.mean(), "C")
+        measures = [partial(nanoseconds, aging, NOISES, N, 6000, repeats=1)]
+        for a in NOISES:
+            measures.append(partial(baseline_nanoseconds, program, kind, a))
+            measures.append(partial(nanoseconds, aging, a, N, 2000, repeats=1))
+        best = in_turns(*measures)
+        baseline, lone = best[1::2], best[2::2]
+        report(f"{kind}, sweep of 16", best[0], baseline.mean(), "C")
         report(f"{kind}, one point", lone.mean(), baseline.mean(), "C")
         k = np.argmin(baseline / lone)
         report(f"{kind}, one point, worst: a = {NOISES[k]:.2f}", lone[k], baseline[k], "C")
@@ -97,7 +106,8 @@ def two_workers():
     print("Two workers against one")
     for points in (32, 16):
         a = np.linspace(0.05, 0.7, points)
-        one, two = (nanoseconds(AGINGS["complete"], a, N, 20_000, workers) for workers in (1, 2))
+        measure = partial(nanoseconds, AGINGS["complete"], a, N, 20_000, repeats=1)
+        one, two = in_turns(partial(measure, workers=1), partial(measure, workers=2))
         print(f"  one sweep of {points} points: {one / two:.2f} x")
 
 
@@ -141,7 +151,8 @@ import nvm_core as nvm
 nvm.simulate(nvm.Aging.complete(nvm.Rational(2, 0.1)), 0.3, 100, 10)
 print(f"{time.perf_counter() - began:.1f}")
 """
-    print(f"From import to a first result, in a second process: {in_a_new_process(script)} s")
+    (seconds,) = in_turns(lambda: float(in_a_new_process(script)), rounds=3)
+    print(f"From import to a first result, in a second process: {seconds} s")
 
 
 def large_network():

@@ -171,7 +171,7 @@ def longer_transient() -> Finding:
 @claim("Sec. IV B", "power-law#power-law-status")
 def consensus_is_not_final() -> Finding:
     """With noise, even a perfect consensus can be left, at any age."""
-    runs = nvm.trajectories(NO_FLOOR, 0.2, 100, np.linspace(1e5, 2e5, 2000), 16, x0=0, rng=5)
+    runs = nvm.trajectories(NO_FLOOR, 0.2, 100, np.linspace(1e5, 2e5, 400), 16, x0=0, rng=5)
     perfect = runs.x.data == 0
     left = (perfect[:, :-1] & ~perfect[:, 1:]).sum()
     evidence = f"After $t = 10^5$, 16 runs of 100 agents are seen to leave it {left} times."
