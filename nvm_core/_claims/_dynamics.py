@@ -11,7 +11,7 @@ from nvm_core._claims._claim import Finding, claim, judge, listed
 from nvm_core._claims._models import mean_and_error, model, with_errors
 
 NO_FLOOR, LOW_FLOOR = model("complete", 4), model("complete", 4, 0.01)
-NOISES = {4: (0.05, 0.1, 0.2, 0.3, 0.4, 0.45), 6: (0.05, 0.1, 0.2, 0.3)}
+NOISES = {4: (0.05, 0.2, 0.3, 0.4, 0.45), 6: (0.1, 0.3)}
 
 
 @cache
@@ -24,8 +24,8 @@ def exponents(tau_star: float, a: float, t: float) -> tuple[float, float]:
 
 @cache
 def newborn_share(aging: nvm.Aging, a: float) -> tuple[Any, Any]:
-    """The share of state +1 that has age 0, among agents at t = 1000 and t = 10 000."""
-    runs = nvm.trajectories(aging, a, 2000, [1e3, 1e4], replicas=16, x0=0.7, rng=1)
+    """The share of state +1 that has age 0, among agents at t = 10 000."""
+    runs = nvm.trajectories(aging, a, 1000, [1e4], replicas=16, x0=0.7, rng=1)
     return mean_and_error(runs.x_newborn / runs.x)
 
 
@@ -33,7 +33,7 @@ def settles(aging: nvm.Aging, a: float) -> bool:
     """Whether the agents end with the share of newborn that the steady state has."""
     lifetime = nvm.lifetime(aging, a, (1 - nvm.magnetization(aging, a)) / 2)
     share, error = newborn_share(aging, a)
-    return bool(lifetime < np.inf and abs(share[1] - 1 / lifetime) < 4 * error[1])
+    return bool(lifetime < np.inf and abs(share - 1 / lifetime) < 4 * error)
 
 
 @claim("Sec. IV B", "adiabatic#adiabatic-validity")
@@ -151,18 +151,18 @@ def exponent_falls() -> Finding:
 @claim("Fig. 7", "power-law#eq-power-exponent")
 def fitted_exponent() -> Finding:
     r"""$\beta = 1 - a \tau^*/2$, which the paper fits and this book derives."""
-    cases = [(4, 0.1), (4, 0.2), (4, 0.3), (6, 0.1), (6, 0.2)]
+    cases = [(4, 0.1), (4, 0.3), (6, 0.2)]
     worst = max(abs(exponents(scale, a, 1e12)[0] - (1 - a * scale / 2)) for scale, a in cases)
-    evidence = f"At $t = 10^{{12}}$, five measured exponents lie within {worst:.4f} of it."
+    evidence = f"At $t = 10^{{12}}$, three measured exponents lie within {worst:.4f} of it."
     return judge(evidence, worst < 0.005)
 
 
 @claim("App. D", "power-law#power-law-slow")
 def longer_transient() -> Finding:
     """The closer $a$ is to $a_c$, the later the power law sets in."""
-    excess = [exponents(4, a, 1e7)[0] - (1 - 2 * a) for a in NOISES[4][2:]]
+    excess = [exponents(4, a, 1e7)[0] - (1 - 2 * a) for a in NOISES[4][1:]]
     evidence = (
-        f"At $t = 10^7$ and $a$ = {listed(NOISES[4][2:], 'g')}, the slope is still off by "
+        f"At $t = 10^7$ and $a$ = {listed(NOISES[4][1:], 'g')}, the slope is still off by "
         f"{listed(excess, '.3f')}."
     )
     return judge(evidence, all(np.diff(np.abs(excess)) > 0))

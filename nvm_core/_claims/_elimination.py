@@ -1,6 +1,7 @@
 """The adiabatic elimination, against the population that SymPy solves for from the rules."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import sympy as sp
@@ -50,9 +51,11 @@ def group_sum(weight: Function, s: int) -> Any:
     return sum(weight(age) * settled()[s, age] for age in AGES)
 
 
+@cache
 def drift_by_rules() -> Any:
-    rate = change(settled(), x, oldest=2)
-    return sum(rate[1, age] for age in AGES)
+    """What the two groups add to state +1. Simplifying each by itself is far quicker."""
+    rates = [change({(s, age): settled()[s, age] for age in AGES}, x, oldest=2) for s in STATES]
+    return sum(sp.factor(sum(rate[1, age] for age in AGES)) for rate in rates)
 
 
 @claim("Eqs. (1), (A17)", "adiabatic#eq-drift")

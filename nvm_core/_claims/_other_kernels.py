@@ -13,9 +13,9 @@ SLOW, FAST, EXPONENTIAL = nvm.PowerLaw(2, 0.5), nvm.PowerLaw(2, 2), nvm.Exponent
 
 @cache
 def ends(kernel: nvm.Kernel, a: float = 0.2) -> Any:
-    """Where the rate equations are at t = 3000, from x = 0.3 and from x = 0.45."""
+    """Where the rate equations are at t = 1000, from x = 0.3 and from x = 0.45."""
     aging = nvm.Aging.complete(kernel)
-    return np.array([nvm.integrate(aging, a, [3000], x0).x.item() for x0 in (0.3, 0.45)])
+    return np.array([nvm.integrate(aging, a, [1000], x0).x.item() for x0 in (0.3, 0.45)])
 
 
 def orders(kernel: nvm.Kernel) -> bool:

@@ -62,13 +62,13 @@ def settled() -> Population:
             [rate[state, 1], rate[state, 2], sum(group) - size], group
         )
         solution |= dict(zip(group, matrix.adjugate() * right / matrix.det("laplace"), strict=True))
-    return {key: solution[symbol] for key, symbol in population.items()}
+    return {key: sp.factor(solution[symbol]) for key, symbol in population.items()}
 
 
 def vanishes(difference: Any) -> bool:
-    """Exact arithmetic on fractions of polynomials is far faster than expanding an expression."""
-    fractions, *_ = sp.field([a, *sp.ordered(sp.sympify(difference).free_symbols - {a})], sp.QQ)
-    return bool(fractions(difference) == 0)
+    """Exact arithmetic on polynomials is far faster than expanding an expression."""
+    polynomials, *_ = sp.ring([a, *sp.ordered(sp.sympify(difference).free_symbols - {a})], sp.QQ)
+    return bool(polynomials(sp.numer(sp.together(difference))) == 0)
 
 
 def identities(*differences: Any) -> Finding:
