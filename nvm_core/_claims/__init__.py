@@ -9,6 +9,7 @@ from nvm_core._claims import (
     _dynamics,
     _elimination,
     _kernels,
+    _mechanisms,
     _other_kernels,
     _rate_equations,
     _transition,
@@ -27,6 +28,7 @@ _OF_THE_PAPER = [
         _agents,
         _zero_floor,
         _dynamics,
+        _mechanisms,
         _other_kernels,
     )
     for value in vars(module).values()

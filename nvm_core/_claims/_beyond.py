@@ -111,7 +111,7 @@ def threshold_on_networks() -> Finding:
 
 @claim("Finite size", "finite-size#size-crossing")
 def cumulants_cross() -> Finding:
-    """The Binder cumulants of different sizes cross at the theory's $a_c$."""
+    """The Binder cumulants of all sizes meet at the theory's $a_c$, up to a shift of $1/N$."""
     close, texts = [], []
     for kind in KINDS:
         found, error = np.transpose([binder_point(near_critical(kind, n)) for n in SIZES])

@@ -75,21 +75,32 @@ def critical_complete() -> Finding:
 @claim("Sec. IV A", "transition#transition-explicit")
 def no_explicit_solution() -> Finding:
     r"""Neither condition can be solved for $a_c$, because $\Phi$ itself depends on the noise."""
-
-    def solved(floor_noise: float) -> Any:
-        """The root, if Φ(1/2) and Φ′(1/2)/(1 − a) are the same for every a."""
-        phi, slope = phi_and_slope(floor_noise, 0)
-        return slope / (slope + 2 * phi)
-
-    explicit = [solved(1), solved(0.1)]
-    roots = [nvm.critical_noise(make(KERNEL)) for make in (nvm.Aging.partial, nvm.Aging.complete)]
-    implicit = [abs(formula - root) > 1e-9 for formula, root in zip(explicit, roots, strict=True)]
+    phi, slope = phi_and_slope(0.1, 0)
+    explicit = float(slope / (slope + 2 * phi))
+    root = nvm.critical_noise(nvm.Aging.complete(KERNEL))
+    depends = abs(phi_and_slope(1, 0.1)[0] - phi_and_slope(1, 0.2)[0]) > 1e-9
     evidence = (
-        r"Complete aging has $a_c = \Phi' / (\Phi' + 2\Phi)$, taken at $a = 0$: "
-        f"{float(explicit[1]):.6f}, against the root {roots[1]:.6f}. "
-        f"For partial aging that formula {'fails' if implicit[0] else 'works too'}."
+        r"For complete aging it can: $a_c = \Phi' / (\Phi' + 2\Phi)$, taken at $a = 0$, gives "
+        f"{explicit:.6f}, and the root is {root:.6f}. Under partial aging $\\Phi(1/2)$ "
+        f"{'does' if depends else 'does not'} depend on $a$, and we know no formula."
     )
-    return judge(evidence, all(implicit), narrowed=implicit[0])
+    return judge(evidence, depends and abs(explicit - root) > 1e-9, narrowed=depends)
+
+
+@claim("Sec. IV A", "kernels#eq-kernel-branch")
+def ordered_states_by_numerics() -> Finding:
+    """The ordered states have to be found numerically, which can be done very accurately."""
+    found = []
+    for make, floor_noise in (nvm.Aging.partial, 1), (nvm.Aging.complete, 0.1):
+        root = mp.mpf(nvm.fixed_points(make(KERNEL), 0.15)[0].x)
+        for x_near, sign in (root - 1e-12, 1), (root + 1e-12, -1):
+            own, other = (sums(point(2, 0.1, floor_noise, 0.15, v)) for v in (x_near, 1 - x_near))
+            found.append(mp.sign((1 - x_near) / own.plain - x_near / other.plain) == sign)
+    evidence = (
+        f"Direct sums confirm {sum(found)} of 4 bounds of $10^{{-12}}$ on them. For complete aging "
+        "the book also has a parametric formula."
+    )
+    return judge(evidence, all(found))
 
 
 @claim("Eq. (B5)", "sums#eq-sum-survival")

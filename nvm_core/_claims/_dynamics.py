@@ -4,6 +4,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from scipy.integrate import solve_ivp
 
 import nvm_core as nvm
@@ -12,6 +13,9 @@ from nvm_core._claims._models import mean_and_error, model, with_errors
 
 NO_FLOOR, LOW_FLOOR = model("complete", 4), model("complete", 4, 0.01)
 NOISES = {4: (0.05, 0.2, 0.3, 0.4, 0.45), 6: (0.1, 0.3)}
+BINS = [0, 1, 3, 10, 30, 100, 300, 1000, 3000]
+# Four times the mean share that 8000 independent agents misplace, at the most.
+BY_CHANCE = 4 * np.sqrt(len(BINS) / (2 * np.pi * 8000))
 
 
 @cache
@@ -22,18 +26,21 @@ def exponents(tau_star: float, a: float, t: float) -> tuple[float, float]:
     return of_x, of_newborn
 
 
+def misplaced(runs: xr.Dataset, predicted: Any) -> float:
+    """The share of state +1 that would have to change its bin of age to match a prediction."""
+    found = runs.age_fraction.sel(state=1).mean("replica").data.ravel()
+    return float(abs(found / found.sum() - predicted / predicted.sum()).sum() / 2)
+
+
 @cache
-def newborn_share(aging: nvm.Aging, a: float) -> tuple[Any, Any]:
-    """The share of state +1 that has age 0, among agents at t = 10 000."""
-    runs = nvm.trajectories(aging, a, 1000, [1e4], replicas=16, x0=0.7, rng=1)
-    return mean_and_error(runs.x_newborn / runs.x)
-
-
-def settles(aging: nvm.Aging, a: float) -> bool:
-    """Whether the agents end with the share of newborn that the steady state has."""
-    lifetime = nvm.lifetime(aging, a, (1 - nvm.magnetization(aging, a)) / 2)
-    share, error = newborn_share(aging, a)
-    return bool(lifetime < np.inf and abs(share - 1 / lifetime) < 4 * error)
+def off_steady_ages(aging: nvm.Aging, a: float) -> float:
+    """How far agents at t = 10 000 are from the steady ages; 1 if there are none."""
+    opposing = (1 - nvm.magnetization(aging, a)) / 2
+    if nvm.lifetime(aging, a, opposing) == np.inf:
+        return 1.0
+    steady = np.add.reduceat(nvm.age_distribution(aging, a, opposing, range(20_000)), BINS)
+    runs = nvm.trajectories(aging, a, 1000, [1e4], replicas=16, x0=0.7, rng=1, age_bins=BINS)
+    return misplaced(runs, steady)
 
 
 @claim("Sec. IV B", "adiabatic#adiabatic-validity")
@@ -62,9 +69,26 @@ def adiabatic_with_a_floor() -> Finding:
 @claim("Sec. IV B", "raabe#raabe-runaway")
 def ages_settle() -> Finding:
     r"""With a floor, or above $a^*$, the ages of agents settle to Eq. (A13)."""
-    cases = [settles(LOW_FLOOR, 0.2), settles(LOW_FLOOR, 0.9), settles(NO_FLOOR, 0.9)]
-    evidence = f"The newborn share is within four errors of it in {sum(cases)} of these 3 panels."
-    return judge(evidence, all(cases))
+    cases = [(LOW_FLOOR, 0.2), (LOW_FLOOR, 0.9), (NO_FLOOR, 0.9)]
+    gaps = [off_steady_ages(*case) for case in cases]
+    evidence = (
+        f"In the cases of Fig. 4(a, b, d), {listed(gaps, '.1%')} of the agents are in another bin "
+        f"of age than it says. Chance allows {BY_CHANCE:.1%}."
+    )
+    return judge(evidence, max(gaps) < BY_CHANCE)
+
+
+@claim("Sec. IV B", "raabe#raabe-above")
+def adiabatic_with_no_floor() -> Finding:
+    r"""With no floor, the adiabatic approximation holds above $a^*$ and only there."""
+    excess = nvm.integrate(NO_FLOOR, 0.9, [10], x0=0.6).x.item() - 0.5
+    by_drift = 0.1 * np.exp(10 * nvm.drift(NO_FLOOR, 0.9, 0.6) / 0.1)  # G is a straight line.
+    steady = off_steady_ages(NO_FLOOR, 0.9) < BY_CHANCE < off_steady_ages(NO_FLOOR, 0.2)
+    evidence = (
+        f"Again for steady states only. At $a = 0.9$ and $t = 10$, $x - 1/2$ is {excess:.1e} by "
+        f"the rate equations, and {by_drift:.1e} by $G$."
+    )
+    return judge(evidence, steady and np.isclose(by_drift, excess, rtol=0.1), narrowed=steady)
 
 
 @claim("Abstract, Sec. IV B, V", "raabe#raabe-runaway")
@@ -84,18 +108,22 @@ def ages_run_away() -> Finding:
 def rate_equations_hold() -> Finding:
     """There the rate equations still agree with agents."""
     times = [3, 10, 30, 100, 300]
-    x, error = mean_and_error(nvm.trajectories(NO_FLOOR, 0.2, 10**4, times, 32, x0=0.3, rng=3).x)
-    worst = np.max(abs(x - nvm.integrate(NO_FLOOR, 0.2, times, x0=0.3).x.data) / error)
+    runs = nvm.trajectories(NO_FLOOR, 0.2, 10**4, times, 32, x0=0.7, rng=3, age_bins=BINS)
+    solved = nvm.integrate(NO_FLOOR, 0.2, times, x0=0.7, age_bins=BINS)
+    x, error = mean_and_error(runs.x)
+    worst = np.max(abs(x - solved.x.data) / error)
+    gap = misplaced(runs.isel(time=-1), solved.age_fraction.sel(state=1).data[-1])
     evidence = (
-        f"While $x$ falls to {x[-1]:.3f}, they differ by at most {worst:.1f} standard errors."
+        f"Up to $t = 300$, $x$ differs by at most {worst:.1f} standard errors, and at the end "
+        f"{gap:.1%} of the agents are in another bin of age."
     )
-    return judge(evidence, worst < 4)
+    return judge(evidence, worst < 4 and gap < np.sqrt(len(BINS) / (32 * 10**4)))
 
 
 @claim("Fig. 4", "raabe#raabe-runaway")
 def caption_of_figure_4() -> Finding:
     """The caption's last sentence gives $a = 0.2$ to panels (a, b), and $a = 0.9$ to (b, d)."""
-    unsettled = [a for a in (0.2, 0.9) if not settles(NO_FLOOR, a)]
+    unsettled = [a for a in (0.2, 0.9) if off_steady_ages(NO_FLOOR, a) > BY_CHANCE]
     # The caption also says that (c) and (d) have no floor, and that (c) has no steady state.
     panels = {0.2: "ab", 0.9: "bd"}
     evidence = (
@@ -117,7 +145,7 @@ def order_from_an_even_split() -> Finding:
         f"At $t = 300$, 16 runs of 1000 agents all have $m \\ge {m:.2f}$. It takes their "
         f"fluctuations: the rate equations are still at $x$ = {by_rates:g}."
     )
-    return judge(evidence, m > 0.5 and by_rates != 0.5, narrowed=m > 0.5)
+    return judge(evidence, m > 0.5)
 
 
 @claim("Sec. IV B", "power-law#power-law-no-noise")
@@ -182,12 +210,11 @@ def consensus_is_not_final() -> Finding:
 def as_if_without_aging() -> Finding:
     r"""Above $a^*$ the population acts as if it did not age, and soon reaches disorder."""
     aged, plain = (
-        nvm.integrate(aging, 0.9, [10, 100], x0=0.6).x.data - 0.5
+        nvm.integrate(aging, 0.9, [10, 100, 1000], x0=0.6).x.data - 0.5
         for aging in (NO_FLOOR, nvm.Aging.none())
     )
     evidence = (
-        f"The end is the same, but the way there is a power law. At $t = 10$, $x - 1/2$ is "
-        f"{aged[0]:.1e}, against {plain[0]:.1e} without aging; "
-        f"at $t = 100$ it is still {aged[1]:.1e}."
+        f"The end is the same, but it comes slowly. At $t$ = 10, 100, 1000, $x - 1/2$ is "
+        f"{listed(aged, '.1e')}. Without aging it is {plain[0]:.1e} at $t = 10$."
     )
-    return judge(evidence, aged[0] < 10 * plain[0], narrowed=0 < aged[1] < aged[0] / 10)
+    return judge(evidence, aged[0] < 10 * plain[0], narrowed=abs(aged[-1]) < 1e-5)

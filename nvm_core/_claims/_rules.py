@@ -73,5 +73,5 @@ def vanishes(difference: Any) -> bool:
 
 def identities(*differences: Any) -> Finding:
     count = sum(map(vanishes, differences))
-    evidence = f"SymPy reduces {count} of {len(differences)} differences to 0."
+    evidence = f"SymPy confirms {count} of {len(differences)} identities."
     return judge(evidence, count == len(differences))

@@ -15,11 +15,11 @@ def table(findings: Findings) -> str:
     for claim, finding in findings.items():
         chapter, label = claim.derivation.split("#")
         if in_book:
-            links = f"[derivation](#{label}), [check](#{claim.label})"
+            links = f"See [the derivation](#{label}) and [the check](#{claim.label})."
         else:
-            links = f"chapter `{chapter}`, check `{claim.check.__name__}`"
+            links = f"See the chapter `{chapter}` and the check `{claim.check.__name__}`."
         verdict = f"**{finding.verdict.value.capitalize()}.** {finding.evidence}"
-        rows.append(f"| **{claim.place}.** {claim.statement} ({links}) | {verdict} |")
+        rows.append(f"| **{claim.place}.** {claim.statement} {links} | {verdict} |")
     if in_book:
         rows = [":::{table}", ":class: longtable claims", ":widths: 50 50", "", *rows, ":::"]
     return "\n".join(rows)

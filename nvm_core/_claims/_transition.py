@@ -28,6 +28,12 @@ def peak(values: Any, floors: Any = FLOORS) -> tuple[float, float]:
     return float(SCALES[row]), floors[column]
 
 
+def near_one(evidence: str, scale: float, otherwise_right: Any) -> Finding:
+    """Within a factor of 2 as stated, or within half a decade as an order of magnitude."""
+    decades = abs(np.log10(scale))
+    return judge(evidence, otherwise_right and decades < 0.3, otherwise_right and decades < 0.5)
+
+
 @claim("Sec. III", "adiabatic#adiabatic-fixed-points")
 def stability_by_slope() -> Finding:
     """The sign of $G'$ tells whether a fixed point is stable."""
@@ -143,7 +149,7 @@ def place_of_partial_peak() -> Finding:
         rf"$\tau^* = 1$ and 2 give {listed([a_c('partial', 1), a_c('partial', 2)], '.3f')}: "
         "read it as an order of magnitude."
     )
-    return judge(evidence, 0.7 < scale < 1.4 and floor <= 0.1, 0.3 < scale < 3 and floor <= 0.1)
+    return near_one(evidence, scale, floor <= 0.1)
 
 
 @claim("Sec. IV A", "transition#transition-largest")
@@ -155,10 +161,11 @@ def place_of_complete_peak() -> Finding:
     scale, _ = peak(values[:, PLOTTED], FLOORS[PLOTTED])
     falling = (np.diff(values, axis=1) < 1e-12).all(axis=1)
     evidence = (
-        rf"At $q_\infty = 10^{{-3}}$ the peak is at $\tau^* = {scale:.1f}$. $a_c$ falls with "
+        rf"At $q_\infty = 10^{{-3}}$ the peak is at $\tau^* = {scale:.1f}$; in the limit it "
+        r"flattens over $\tau^* \le 2$. $a_c$ falls with "
         rf"$q_\infty$ for {falling.sum()} of {falling.size} values of $\tau^*$."
     )
-    return judge(evidence, 0.3 < scale < 3 and falling.all())
+    return near_one(evidence, scale, falling.all())
 
 
 @claim("Sec. IV A", "transition#transition-plane")

@@ -124,7 +124,7 @@ def simulate(
 
 
 def _identity(experiment: Experiment) -> dict[str, Any]:
-    """All that decides the numbers. A user's function is known by its values, not by its name."""
+    """All that decides the numbers. A user's function is known by its name and its values."""
     agings = experiment.sweep.agings
     kernels = [kernel for aging in agings for kernel in (aging.herding, aging.noise)]
     values = [k._at(_PROBE_AGES).astype(np.float32) for k in kernels if isinstance(k, Custom)]
