@@ -63,7 +63,8 @@ def test_equations_are_rendered(page):
     assert not page.tab.locator(".math:not(:has(mjx-container))").all_inner_texts()
     # MathJax marks bad syntax as an error, but merely prints an unknown command in red.
     assert not page.each("mjx-merror, mjx-mtext[style*='red']", "e.closest('.math').textContent")
-    assert page.tab.locator("article div.math").count() >= page.source.count("$$") // 2
+    displayed = re.findall(r"^\$\$", page.source, re.MULTILINE)
+    assert page.tab.locator("article div.math").count() >= len(displayed) // 2
     prose = page.tab.locator("main").evaluate(
         """main => {
           const copy = main.cloneNode(true);

@@ -1,6 +1,7 @@
 """The Sphinx extension of this book: what _config.yml alone cannot say."""
 
 import os
+from pathlib import Path
 
 from sphinx.application import Sphinx
 
@@ -17,6 +18,13 @@ def drop_kernel_scripts(app: Sphinx, page: str, template: str, context: dict, tr
     ]
 
 
+def drop_icon_script(app: Sphinx, error: Exception | None) -> None:
+    """The theme ships its icons as a font and again as a script, which is half a page's weight."""
+    script = Path(app.outdir, "_static", "scripts", "fontawesome.js")
+    if script.exists():
+        script.write_text("// The icons come from the web font.\n", "utf-8")
+
+
 def setup(app: Sphinx) -> dict:
     # The kernels that run the chapters inherit these.
     os.environ.update(NVM_PROGRESS="0", NVM_STATIC="1")
@@ -25,6 +33,7 @@ def setup(app: Sphinx) -> dict:
     app.connect("html-page-context", drop_kernel_scripts, priority=400)
     app.connect("html-page-context", downloads.offer_notebook, priority=400)
     app.connect("build-finished", downloads.write_notebooks)
+    app.connect("build-finished", drop_icon_script)
     app.add_directive("claim-checks", checks.ClaimChecks)
     app.add_post_transform(printing.PrintLayout)
     app.add_post_transform(printing.ExplorerStills)
