@@ -27,6 +27,11 @@ def hyp(p: Point, order: int, shift: int) -> Any:
     return mp.hyp2f1(order, p.tau_star * xi + order - 1, p.tau_star + shift, late)
 
 
+def weighted(p: Point, floor: Any) -> Any:
+    """The paper's form of the sum that a kernel with this floor weights."""
+    return hyp(p, 1, 1) + floor / (1 + p.tau_star) * Lambda(p.x, 1, p.a) * hyp(p, 2, 2)
+
+
 def phi_and_slope(floor_noise: float, a: Any) -> tuple[Any, Any]:
     """Φ(1/2) and Φ′(1/2) for KERNEL."""
     step = mp.mpf(1e-9)
@@ -113,20 +118,14 @@ def plain_sum() -> Finding:
 def herding_sum() -> Finding:
     r"""$\sum_\tau q_\tau F_\tau$ is a sum of two."""
 
-    def paper(p: Point) -> Any:
-        return hyp(p, 1, 1) + p.q_inf / (1 + p.tau_star) * Lambda(p.x, 1, p.a) * hyp(p, 2, 2)
-
-    return agree((paper(p), sums(p).herding) for p in POINTS)
+    return agree((weighted(p, p.q_inf), sums(p).herding) for p in POINTS)
 
 
 @claim("Eq. (B7)", "sums#eq-sum-kernel")
 def noise_sum() -> Finding:
     r"""$\sum_\tau \tilde q_\tau F_\tau$ is the same, with the factor $\tilde q_\infty$."""
 
-    def paper(p: Point) -> Any:
-        return hyp(p, 1, 1) + p.q_inf_noise / (1 + p.tau_star) * Lambda(p.x, 1, p.a) * hyp(p, 2, 2)
-
-    return agree((paper(p), sums(p).noise) for p in POINTS)
+    return agree((weighted(p, p.q_inf_noise), sums(p).noise) for p in POINTS)
 
 
 @claim("Eq. (B8)", "sums#eq-sum-complete")
