@@ -15,7 +15,8 @@ def table(findings: Findings) -> str:
     for claim, finding in findings.items():
         chapter, label = claim.derivation.split("#")
         if in_book:
-            links = f"See [the derivation](#{label}) and [the check](#{claim.label})."
+            text = f"{{eq}}`{label}`" if label.startswith("eq-") else f"[the derivation](#{label})"
+            links = f"See {text} and [the check](#{claim.label})."
         else:
             links = f"See the chapter `{chapter}` and the check `{claim.check.__name__}`."
         verdict = f"**{finding.verdict.value.capitalize()}.** {finding.evidence}"
