@@ -63,4 +63,4 @@ def test_stored_runs_ship(python):
 def test_plain_install_brings_no_jupyter_or_sphinx(python):
     packages = python("-m", "pip", "freeze").lower()
     assert "numba" in packages
-    assert not re.findall(r"^\S*(?:jupyter|ipy|sphinx|matplotlib)\S*", packages, re.MULTILINE)
+    assert not re.findall(r"^(?:jupyter|ipy|sphinx|matplotlib)\S*", packages, re.MULTILINE)
