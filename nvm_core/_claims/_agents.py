@@ -15,14 +15,14 @@ AGES = ["age_majority", "age_minority"]
 @cache
 def stored() -> xr.Dataset:
     """The stored runs that are over 20% away from the critical noise, with the theory."""
-    runs, rows = nvm.paper.load(), []
-    for *curve, a in runs[["aging", "tau_star", "q_inf", "a"]].to_dataframe().to_numpy():
-        m = nvm.magnetization(model(*curve), a)
-        rows.append(
-            [a / a_c(*curve), m, *nvm.mean_age(model(*curve), a, [0.5 - m / 2, 0.5 + m / 2])]
-        )
-    for name, column in zip(["reduced_a", "m", "old", "young"], np.transpose(rows), strict=True):
-        runs[name] = "point", column
+    curves = []
+    for curve, points in nvm.paper.load().groupby(["aging", "tau_star", "q_inf"]):
+        aging, a = model(*curve), points.a.data
+        m = nvm.magnetization(aging, a)
+        old, young = nvm.mean_age(aging, a, [0.5 - m / 2, 0.5 + m / 2])
+        theory = {"reduced_a": a / nvm.critical_noise(aging), "m": m, "old": old, "young": young}
+        curves.append(points.assign({name: ("point", values) for name, values in theory.items()}))
+    runs = xr.concat(curves, "point")
     return runs.isel(point=abs(runs.reduced_a - 1) > 0.2)
 
 

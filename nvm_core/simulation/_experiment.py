@@ -73,9 +73,10 @@ class Experiment:
 
     def best_width(self, workers: int) -> int:
         """The number of lanes that finishes soonest. It has no effect on any result."""
+        kinds = self._kinds()
 
         def duration(width: int) -> float:
-            batches = sum(math.ceil(len(kind) / width) for kind in self._kinds()) * self.replicas
+            batches = sum(math.ceil(len(kind) / width) for kind in kinds) * self.replicas
             return max(1, batches / workers) * COST_BY_WIDTH[width]
 
         return min(COST_BY_WIDTH, key=duration)

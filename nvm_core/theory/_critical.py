@@ -41,9 +41,14 @@ def critical_noise(aging: Aging) -> float:
     """
     ages = Ages(aging)
     ages.refuse_freezing(0.5)
+    return critical_noise_of(ages)
+
+
+def critical_noise_of(ages: Ages) -> float:
+    """For kernels that are already surveyed, and known not to freeze."""
     if (pair := ages.pair) and pair.herding_inf == pair.noise_inf == 0:
         return 2 / max(pair.noise_0 * pair.tau_star, 2) if pair.herding_0 else 0.0
-    if aging.herding == aging.noise:
+    if ages.aging.herding == ages.aging.noise:
         # h(1/2) = q/2 whatever the noise, which makes the balance linear in a. It is 2 at a = 1.
         start = balance(ages, 0.0, 0.0).value.item()
         return start / (start - 2) if start < 0 else 0.0

@@ -10,7 +10,7 @@ from nvm_core._checks import Floats
 from nvm_core.aging import Aging
 from nvm_core.theory._ages import Ages
 from nvm_core.theory._balance import balance
-from nvm_core.theory._critical import critical_noise
+from nvm_core.theory._critical import critical_noise_of
 from nvm_core.theory._roots import crossings, root
 from nvm_core.theory._sums import averages
 
@@ -141,7 +141,7 @@ def _only_order(ages: Ages, a: Floats) -> Floats:
 
     odds = np.zeros_like(a)
     # m rises as a square root, so a_c must be the very number that critical_noise gives.
-    odds[a < critical_noise(ages.aging)] = np.inf
+    odds[a < critical_noise_of(ages)] = np.inf
     inside = np.flatnonzero(odds)
     inside = inside[balance(ages, a[inside], _CONSENSUS).value > 0]
     if inside.size:
