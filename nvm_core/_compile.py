@@ -10,7 +10,7 @@ import hashlib
 import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
+from functools import cache, update_wrapper
 from pathlib import Path
 from typing import Any
 
@@ -37,9 +37,30 @@ _DIGEST_IN_FILE_NAME = re.compile(r"_([0-9a-f]{12})-\d+\.py\w+(\.\d+)?\.nb[ic]$"
 _NUMBA_CHANGED = (ImportError, AttributeError, TypeError, ValueError)
 
 
+class _Helper:
+    """A function that Python runs as it is, and that compiled code sees in a compiled form."""
+
+    def __init__(self, function: Function, compiled_form: Function) -> None:
+        update_wrapper(self, function)
+        self.function, self.compiled_form = function, compiled_form
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.function(*arguments)
+
+
+@extending.typeof_impl.register(_Helper)
+def _type_of_helper(helper: _Helper, _: Any) -> Any:
+    return numba.typeof(helper.compiled_form)
+
+
 def inlined(function: Function) -> Function:
-    """Let compiled code call ``function``, whose body then becomes part of the caller."""
-    return extending.register_jitable(**_HELPER_OPTIONS)(function)
+    """Let compiled code call ``function``, whose body then becomes part of the caller.
+
+    It is cached by itself, so that each further kind of call compiles only the helpers that are new
+    to it. It may make no arrays: mark a helper that does as ``@compiled``.
+    """
+    options = _HELPER_OPTIONS | {"no_cpython_wrapper": True}
+    return _Helper(function, compiled_without_allocation(function, **options))
 
 
 def by_type(choose: Callable[[Any], Function]) -> Function:
@@ -72,7 +93,7 @@ def compiled(function: Function, **options: Any) -> Function:
     place = function.__module__.removeprefix("nvm_core.").replace(".", "/")
     (group,) = (folders for folders in _GROUPS if place.startswith(folders))
     function.__qualname__ += f"_{_source_digest(group)}"
-    options |= _OPTIONS | {"nogil": True}
+    options |= _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
     try:
         entry = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # No folder can be written, so each process compiles for itself.
@@ -87,16 +108,15 @@ def compiled(function: Function, **options: Any) -> Function:
     return entry
 
 
-def compiled_without_allocation(function: Function) -> Function:
+def compiled_without_allocation(function: Function, **options: Any) -> Function:
     """Like ``compiled``, for a function that makes no arrays and so need not count references.
 
     That counting can dominate an inner loop. The option that turns it off is private to numba.
     """
-    options = {}
     with suppress(*_NUMBA_CHANGED):
         from numba.core import cpu
 
-        options = {"_nrt": False} if hasattr(cpu.CPUTargetOptions, "_nrt") else {}
+        options |= {"_nrt": False} if hasattr(cpu.CPUTargetOptions, "_nrt") else {}
     return compiled(function, **options)
 
 

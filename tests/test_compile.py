@@ -6,11 +6,13 @@ import subprocess
 import sys
 
 import numba
+import numpy as np
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
 from nvm_core._compile import _guard_cache
 from nvm_core._progress import progress_bar
+from nvm_core.simulation.engines._state import age_of
 from tests.chapters import ROOT
 
 pytestmark = pytest.mark.slow
@@ -66,7 +68,8 @@ def test_the_cache_lasts_until_a_helper_in_another_folder_is_edited(package):
     superseded = set(package.rglob("*.nb?"))
     assert lines(package) == [notice, "42"]
     current = set(package.rglob("*.nb?"))
-    assert len(superseded) == len(current) == 2 and not superseded & current
+    # The function and its helper each have an index and their code.
+    assert len(superseded) == len(current) == 4 and not superseded & current
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="The user's cache folder cannot be moved.")
@@ -156,3 +159,8 @@ for call in nvm.simulate, nvm.trajectories, nvm.consensus_time:
     printed = subprocess.check_output(command, cwd=ROOT, env=os.environ | off, text=True)
     size, *refusals = printed.splitlines()
     assert size == "34" and ["NUMBA_DISABLE_JIT" in text for text in refusals] == [True] * 3
+
+
+def test_python_runs_a_helper_without_compiling_it():
+    assert list(age_of(np.array([3, -1]))) == [2, 0]
+    assert age_of(2**70) == 2**70 - 1  # No compiled integer holds this.

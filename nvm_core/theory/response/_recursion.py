@@ -133,7 +133,7 @@ def _blocks_that_matter(old: OldBlocks, rate: Any) -> int:
     return min(count + 1, len(old.starts))
 
 
-@inlined
+@compiled
 def _cross_block(old: OldBlocks, block: int, rate: Any, beyond: Any, at_nodes: Any) -> Any:
     """Solve (λ + h) A − (1 − h) ΔA = source on a block, and return A at its first age.
 
@@ -166,7 +166,7 @@ def _is_stiff(old: OldBlocks, block: int, rate: Any) -> bool:
     return smallest * old.widths[block] > 2 * NODES
 
 
-@inlined
+@compiled
 def _solve_in_place(system: Any) -> None:
     """Gaussian elimination with partial pivoting. The last column becomes the solution.
 
