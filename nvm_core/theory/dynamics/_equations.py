@@ -13,11 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nvm_core._checks import Floats
+from nvm_core._compile import compiled
 from nvm_core.theory.common._flip_probability import FlipProbability
 from nvm_core.theory.dynamics import _transport
 from nvm_core.theory.dynamics._galerkin import Grid
 from nvm_core.theory.dynamics._partition import TINY
 from nvm_core.theory.dynamics._transport import Complexes
+
+Pair = tuple[float, float]
 
 
 class RateEquations(NamedTuple):
@@ -77,13 +80,13 @@ class NewtonSystem:
 
     def time_derivative(self, mass: Floats) -> Floats:
         """The full nonlinear right-hand side, computed in the precision of ``mass``."""
-        totals = mass.sum(axis=1)
+        ones = self._to_sums[0, 1]  # A product with these is a faster sum over the nodes.
+        totals = ones @ mass
         minority = totals[0] / totals.sum(axis=0)  # A total that is 1 + ε would act as a bias.
         coefficients = self._flip.coefficient_rows(self._a, self._opposing(minority))
         flips = self._grid.q @ coefficients.swapaxes(1, 2)
         flips *= mass
         derivative = self._without_births(flips, mass - flips)
-        ones = self._to_sums[0, 1]
         derivative[:, 0] += (ones @ flips)[::-1]  # Each state's flips are the other's births.
         # The derivatives sum to zero but for rounding, which a long step would multiply.
         derivative -= (ones @ derivative).sum(axis=0) * mass
@@ -103,18 +106,15 @@ class NewtonSystem:
 
         Births below the fraction ``birth_floor`` of the minority count by their absolute size.
         """
-        size, scale = np.abs(change), np.abs(mass)
-        totals = scale.sum(axis=1)
-        flips = np.einsum("sn,sn->s", self._h, scale)
-        births = flips[::-1] + scale[:, 0] + birth_floor * totals.min() + TINY
-        birth_changes = np.einsum("sn,sn->s", self._h, size)[::-1] + size[:, 0]
+        changed_totals, _, changed_births, changed_asymmetry = _sizes(self._h, change)
+        totals, flips, births, asymmetry = _sizes(self._h, mass)
         # An asymmetry grows from however small a start, so it is followed down to rounding errors.
-        asymmetry = np.abs(mass[0] - mass[1]).sum() + 1e-6 * (1 + dt * flips.sum())
-        return max(
-            (size.sum(axis=1) / (totals + TINY)).max(),
-            (birth_changes / births).max(),
-            np.abs(change[0] - change[1]).sum() / asymmetry,
-        )
+        ratios = [changed_asymmetry / (asymmetry + 1e-6 * (1 + dt * sum(flips)))]
+        least_births = birth_floor * min(totals) + TINY
+        for state in range(2):
+            ratios.append(changed_totals[state] / (totals[state] + TINY))
+            ratios.append(changed_births[state] / (births[state] + least_births))
+        return max(ratios)
 
     def error_from_law(self, values: Floats, to_last_term: Floats, dt: float) -> float:
         """The relative error of the births if the law is no polynomial in time during a step.
@@ -170,3 +170,19 @@ class NewtonSystem:
             _transport.solve(self._grid, self._h[state], self._lu[state], mass[state])
         sums = (self._to_sums @ mass.view(float)).view(complex)
         return sums[:, 0], sums[:, 1]
+
+
+@compiled
+def _sizes(h: Floats, mass: Floats) -> tuple[Pair, Pair, Pair, float]:
+    """From the absolute masses: each state's total, flips and births, and their asymmetry.
+
+    The births are the other state's flips, and include those who are still newborn.
+    """
+    total_0 = total_1 = flips_0 = flips_1 = asymmetry = 0.0
+    for node in range(mass.shape[1]):
+        size_0, size_1 = abs(mass[0, node]), abs(mass[1, node])
+        total_0, total_1 = total_0 + size_0, total_1 + size_1
+        flips_0, flips_1 = flips_0 + h[0, node] * size_0, flips_1 + h[1, node] * size_1
+        asymmetry += abs(mass[0, node] - mass[1, node])
+    births = flips_1 + abs(mass[0, 0]), flips_0 + abs(mass[1, 0])
+    return (total_0, total_1), (flips_0, flips_1), births, asymmetry

@@ -69,8 +69,8 @@ def integrate(
     Raises
     ------
     ValueError
-        Also where this accuracy is out of reach, with the time up to which it holds: if the kernels
-        are rough at old ages, or if the solution magnifies rounding errors.
+        If this accuracy is out of reach, because the kernels are rough at old ages or the solution
+        magnifies rounding errors. The message gives the last reliable time.
 
     Examples
     --------

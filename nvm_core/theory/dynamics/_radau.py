@@ -96,7 +96,7 @@ def steps(
                 f"times must end before {t:.3g} for this aging and a, got {end:g}: the solution "
                 "keeps changing on a far shorter scale, and cannot be followed accurately"
             )
-        mass = np.pad(mass, ((0, 0), (0, len(active.age) - mass.shape[1])))
+        mass = np.hstack([mass, np.zeros((2, len(active.age) - mass.shape[1]))])
         minority_first = slice(None, None, 1 if mass[0].sum() <= mass[1].sum() else -1)
         ordered = equations._replace(grid=active, zealots=equations.zealots[minority_first])
         values, error, amplification = _try_step(
@@ -144,7 +144,7 @@ def _try_step(
     allowed = tolerance.relative + 100 * rounding
 
     increments, previous_size = np.zeros((*mass.shape, STAGES)), np.inf
-    for _ in range(_MOST_ITERATIONS):
+    for iteration in range(_MOST_ITERATIONS):
         slopes = increments @ (tableau.derivative / dt)
         residual = system.time_derivative(start + increments) - slopes
         modes = system.solve((residual @ tableau.to_modes).view(complex))
@@ -153,8 +153,12 @@ def _try_step(
             correction[:] = correction.mean(axis=0)
         increments += correction
         after = mass + increments[..., -1]
-        size = system.error_norm(correction[..., -1], after, dt, tolerance.birth_floor) / allowed
-        if size < 1e-3 + 10 * rounding / allowed:
+        last = correction[..., -1].copy()  # Compiled code takes contiguous arrays.
+        size = system.error_norm(last, after, dt, tolerance.birth_floor) / allowed
+        # Corrections shrink geometrically, so twice the next one bounds the error that is left.
+        # The first is the whole increment, and says nothing of their ratio.
+        ratio = size / previous_size if iteration >= 2 and not is_sensitive else 1.0
+        if size * min(2 * ratio, 1) < 1e-3 + 10 * rounding / allowed:
             # The last Legendre term bounds the error inside the step; its end is far better.
             last_term = increments @ tableau.to_legendre[1:, -1]
             error = system.error_norm(last_term, after, dt, tolerance.birth_floor) / allowed

@@ -1,6 +1,7 @@
 """Where nothing damps an error, `integrate` keeps its accuracy or says how far that holds."""
 
 import re
+from itertools import product
 
 import numpy as np
 import pytest
@@ -24,9 +25,7 @@ def test_a_constant_kernel_relaxes_at_its_exact_rate(q, x0, a):
     assert_allclose(run.x, x0 - (0.5 - x0) * np.expm1(-a * q * LATE), rtol=1e-4)
 
 
-@extended_precision
-@pytest.mark.parametrize(("tau_star", "x0"), [(8, 0.1), (10, 0.3)])
-def test_at_the_threshold_the_signed_age_is_conserved(tau_star, x0):
+def final_at_the_threshold(tau_star, x0):
     """The mean of s (τ + (τ* − 1)/2) is constant at a = 2/τ*, which fixes the final state."""
     aging, a, offset = complete(nvm.Rational(tau_star)), 2 / tau_star, (tau_star - 1) / 2
 
@@ -34,8 +33,14 @@ def test_at_the_threshold_the_signed_age_is_conserved(tau_star, x0):
         plus, minus = nvm.mean_age(aging, a, [1 - x, x]) + offset
         return x * plus - (1 - x) * minus - (2 * x0 - 1) * offset
 
-    final = brentq(change, 1 / (tau_star - 2) + 1e-6, 0.5, xtol=1e-14)
-    assert_allclose(nvm.integrate(aging, a, LATE, x0).x, final, rtol=1e-4)
+    return brentq(change, 1 / (tau_star - 2) + 1e-6, 0.5, xtol=1e-14)
+
+
+@extended_precision
+@pytest.mark.parametrize(("tau_star", "x0"), [(8, 0.1), (10, 0.3)])
+def test_at_the_threshold_the_signed_age_is_conserved(tau_star, x0):
+    run = nvm.integrate(complete(nvm.Rational(tau_star)), 2 / tau_star, LATE, x0)
+    assert_allclose(run.x, final_at_the_threshold(tau_star, x0), rtol=1e-4)
 
 
 @extended_precision
@@ -57,7 +62,16 @@ def test_growth_from_a_seed_near_rounding_is_refused_only_while_it_is_unknown():
     assert_allclose([early, 1 - 2 * final], [0.5, nvm.magnetization(aging, 0.3)], rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_without_extended_precision_no_wrong_value_gets_out(monkeypatch):
+    """Rounding decides which of these calls are refused. The others must be right."""
     monkeypatch.setattr(np, "longdouble", np.float64)
-    with pytest.raises(ValueError, match="times must end"):
-        nvm.integrate(complete(nvm.Rational(100)), 0.02, LATE, 0.1)
+    refusals = []
+    for tau_star, x0 in product([100, 200], [0.1, 0.2, 0.3]):
+        try:
+            run = nvm.integrate(complete(nvm.Rational(tau_star)), 2 / tau_star, LATE, x0)
+        except ValueError as error:
+            refusals.append(str(error))
+        else:
+            assert_allclose(run.x, final_at_the_threshold(tau_star, x0), rtol=1e-4)
+    assert refusals and all("times must end" in refusal for refusal in refusals)
