@@ -111,7 +111,8 @@ def _png(figure: Figure) -> bytes:
 def _address(png: bytes) -> str:
     """Return the picture as a data URL. Lossless WebP takes half the space of PNG."""
     buffer = io.BytesIO()
-    Image.open(io.BytesIO(png)).convert("RGB").save(buffer, "webp", lossless=True, quality=25)
+    picture = Image.open(io.BytesIO(png)).convert("RGB")
+    picture.save(buffer, "webp", lossless=True, quality=50, method=1)
     return "data:image/webp;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 

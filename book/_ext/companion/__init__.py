@@ -1,5 +1,6 @@
 """The Sphinx extension of this book: what _config.yml alone cannot say."""
 
+import gc
 from pathlib import Path
 
 from sphinx.application import Sphinx
@@ -24,6 +25,8 @@ def drop_icon_script(app: Sphinx, error: Exception | None) -> None:
 
 
 def setup(app: Sphinx) -> dict:
+    # Sphinx keeps millions of objects, and scanning them for garbage took a third of its time.
+    gc.set_threshold(1_000_000)
     app.setup_extension("execution.cache")
     citations.register()
     app.connect("config-inited", repository.add_buttons)

@@ -18,7 +18,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 
-from execution.fingerprint import fingerprint, refresh_bytecode
+from execution.fingerprint import files_digest, fingerprint, refresh_bytecode
 from execution.kernels import ChapterError, run_side_by_side, say
 from execution.paths import plain_path_to
 
@@ -89,7 +89,8 @@ def run_chapters(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
     try:
         with closing(runs):
             for page in runs:
-                if fingerprint(Path(app.srcdir)) != cache.path.name:
+                # Reading the installed versions is slow, so only the files are compared again.
+                if not cache.path.name.startswith(files_digest(Path(app.srcdir))):
                     raise SystemExit("nvm_core or the pins changed during the build. Build again.")
                 store(cache, page, stale[page])
     except ChapterError as error:

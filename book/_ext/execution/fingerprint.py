@@ -19,8 +19,8 @@ def library() -> Path:
     return Path(importlib.util.find_spec("nvm_core").origin).parent
 
 
-def fingerprint(root: Path) -> str:
-    """Digest the library with its data, the pins, what is installed and how kernels are set up."""
+def files_digest(root: Path) -> str:
+    """Digest the library with its data, the pins, and the code that sets kernels up."""
     folder = library()
     files = {"pins": root / "requirements.txt"}
     files |= {module.__name__: Path(module.__file__) for module in (kernels, fork_server)}
@@ -29,12 +29,17 @@ def fingerprint(root: Path) -> str:
         if path.is_file() and not any(part.startswith((".", "__pycache__")) for part in name.parts):
             files[f"nvm_core/{name.as_posix()}"] = path
     contents = {name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in files.items()}
+    return hashlib.sha256(repr(sorted(contents.items())).encode()).hexdigest()[:16]
 
-    pinned = re.findall(r"^([\w.-]+)==", files["pins"].read_text("utf-8"), re.MULTILINE)
+
+def fingerprint(root: Path) -> str:
+    """Follow that digest by one of the installed versions of the pinned packages and of Python."""
+    pins = (root / "requirements.txt").read_text("utf-8")
+    pinned = re.findall(r"^([\w.-]+)==", pins, re.MULTILINE)
     installed = {canonicalize_name(found.name): found.version for found in metadata.distributions()}
     versions = [installed.get(canonicalize_name(name)) for name in pinned]
-    facts = sorted(contents.items()), versions, platform.python_version(), platform.machine()
-    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
+    facts = versions, platform.python_version(), platform.machine()
+    return files_digest(root) + hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
 
 
 def refresh_bytecode() -> None:

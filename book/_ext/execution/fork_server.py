@@ -25,6 +25,7 @@ PRELOADED = [
     "ipykernel.debugger",
     "matplotlib.pyplot",
     "matplotlib.backends.backend_agg",
+    "joblib",
     "networkx",
     "pandas",
     "scipy.optimize",
@@ -97,8 +98,11 @@ def prepare() -> None:
         importlib.import_module(name)
     from matplotlib.figure import Figure
     from numba import njit
+    from xarray import DataArray
 
     # The first formula builds matplotlib's parser, and the first compiling builds numba's tables.
+    # The first labelled array makes xarray import Dask, if that is installed.
+    DataArray([0], {"x": [0]}).sel(x=0).mean()
     figure = Figure()
     figure.suptitle("$x$")
     figure.savefig(io.BytesIO())

@@ -48,6 +48,8 @@ class Run:
             record_timing=False,
             store_widget_state=False,
             shutdown_kernel="immediate",
+            # The figures lay themselves out, so cropping them would only draw them once more.
+            extra_arguments=["--InlineBackend.print_figure_kwargs={'bbox_inches': None}"],
             on_cell_start=self.stop_if_asked,
         )
         self.stopped = False
