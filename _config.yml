@@ -46,6 +46,8 @@ sphinx:
        book/appendix-cycles, book/theorem, book/model, book/index, book/appendix-langevin, book/sums, book/appendix-response]
 
     myst_heading_anchors: 3
+    numfig_format:
+      figure: "Fig.\u00a0%s" # a no-break space
     nb_merge_streams: true
     nb_render_markdown_format: myst # the tables of claims have equations and links
     # The pages have no kernel, so explorers use their HTML form and load no widget code.

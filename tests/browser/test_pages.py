@@ -85,7 +85,7 @@ def test_images_load_and_have_alt_text(page):
 def test_figures_are_numbered_by_chapter(page):
     captions = page.each("figure", "e.querySelector('figcaption').textContent.trim()")
     assert len(captions) == page.tab.locator(".cell_output img:not(.nvm-explorer img)").count()
-    number = r"Fig\. R\.\d+ +\S" if "reference/" in page.name else r"Fig\. [1-9]\d*\.\d+ +\S"
+    number = r"Fig\.\xa0" + (r"R" if "reference/" in page.name else r"[1-9]\d*") + r"\.\d+ +\S"
     for caption in captions:
         assert re.match(r"(?!Fig)\S" if page.name == OPENING else number, caption), caption
 
@@ -205,7 +205,7 @@ def test_chapter_downloads_as_a_notebook_with_the_numbers_of_the_page(page):
         )
         equations = page.each("article .eqno", "e.firstChild.textContent.slice(1, -1)")
         assert re.findall(r"\\tag\{(\w+\.\d+)\}", text) == equations
-        figures = page.each("figure .caption-number", "e.textContent.trim()")
+        figures = page.each("figure .caption-number", r"e.textContent.trim().replace('\xa0', ' ')")
         assert re.findall(r"\*\*(Fig\. \w+\.\d+)\*\*", text) == figures
         words = " ".join(text.replace("*", "").split())
         for citation in page.each("article .bibtex-citation", "e.textContent"):
