@@ -47,10 +47,17 @@ def rows(frame):
     return [[cell.text for cell in row(["th", "td"])] for row in table("tr")]
 
 
-def test_name_of_the_index_joins_the_heads_unless_its_place_is_taken():
+def test_name_of_each_axis_stands_over_its_labels():
     frame = pd.DataFrame({"a": [1], "m": [2]}).set_index("a")
     assert rows(frame) == [["a", "m"], ["1", "2"]]
-    assert rows(frame.rename_axis(columns="of")) == [["of", "m"], ["a", ""], ["1", "2"]]
+    frame = frame.rename_axis(columns="of")
+    assert rows(frame) == [["", "of"], ["a", "m"], ["1", "2"]]
+    assert rows(frame.rename_axis(index=None)) == [["", "of"], ["", "m"], ["1", "2"]]
+
+
+def test_symbols_get_a_subscript_and_names_in_code_do_not():
+    table = read_table(pd.DataFrame(columns=["a_max", "abs_m", "data_c"], index=["a_c"]).to_html())
+    assert [sub.text for sub in table("sub")] == ["max", "c"]
 
 
 def test_other_html_is_left_alone():
@@ -61,8 +68,8 @@ def test_latex_keeps_cells_in_their_columns():
     index = pd.MultiIndex.from_product([["a_c"], ["x", "y"]])
     columns = pd.MultiIndex.from_product([["5%"], ["u", "v"]])
     latex = to_latex(read_table(pd.DataFrame([[1, 2], [3, 4]], index, columns).to_html()))
-    assert r"\resulttable{llrr}{{} & {} & \multicolumn{2}{c}{5\%} \\" in latex
-    assert "{a\\_c} & {x} & {1} & {2} \\\\\n & {y} & {3} & {4}" in latex
+    assert r"\resulttable{llrr}{{} & {} & \multicolumn{2}{c}{5\%} \\\cmidrule(lr){3-4}" in latex
+    assert "{a\\textsubscript{c}} & {x} & {1} & {2} \\\\\n & {y} & {3} & {4}" in latex
 
 
 @pytest.mark.slow
