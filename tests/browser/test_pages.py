@@ -142,6 +142,24 @@ def test_nothing_overflows_on_a_phone(page):
     assert width <= PHONE["width"]
 
 
+@pytest.mark.parametrize("size", [PHONE, DESKTOP], ids=["phone", "desktop"])
+def test_punctuation_stays_on_the_line_of_its_formula(page, size):
+    page.tab.set_viewport_size(size)
+    alone = page.each(
+        "article span.math",
+        """(() => {
+          const text = e.nextSibling, mark = new Range();
+          if (!/^[.,]/.test(text?.data)) return false;
+          mark.setStart(text, 0);
+          mark.setEnd(text, 1);
+          const formula = e.firstChild.getBoundingClientRect();
+          return mark.getBoundingClientRect().left < formula.left && text.data;
+        })()""",
+    )
+    page.tab.set_viewport_size(DESKTOP)
+    assert not any(alone), alone
+
+
 @pytest.mark.parametrize("width", [1024, 1280, 1440])
 def test_code_is_legible_on_a_laptop_and_does_not_scroll(page, width):
     page.tab.set_viewport_size(DESKTOP | {"width": width})
