@@ -74,16 +74,17 @@ sphinx:
     # A summary is fetched from its page, which browsers forbid for files on disk.
     html_show_search_summary: false
 
-    latex_additional_files: [book/_ext/companion/companion.sty]
+    latex_additional_files: [book/_ext/companion/companion.sty, book/_ext/companion/companion-layout.sty]
     latex_domain_indices: false
     latex_elements:
       papersize: a4paper
       extraclassoptions: oneside,openany
-      figure_align: H
+      figure_align: htbp
       fncychap: ""
       fontpkg: \usepackage{companion}
       fvset: \fvset{fontsize=\footnotesize}
       makeindex: ""
+      preamble: \usepackage{companion-layout}
       printindex: ""
       tableofcontents: \renewcommand\contentsname{Contents}\sphinxtableofcontents
       sphinxsetup: hmargin=2.2cm, verbatimforcewraps

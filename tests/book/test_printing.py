@@ -1,4 +1,4 @@
-"""Tables of results, and what the PDF leaves out. None of this needs TeX."""
+"""Tables of results, the layout of the PDF and what it leaves out. None of this needs TeX."""
 
 import subprocess
 import sys
@@ -6,7 +6,12 @@ import sys
 import pandas as pd
 import pytest
 import yaml
+from docutils import nodes
+from docutils.core import publish_doctree
+from myst_parser.docutils_ import Parser
 
+from companion.columns import MARGINS, ColumnWidths
+from companion.printing import PageNumbers
 from companion.tables import read_table, to_latex
 from tests.chapters import ROOT
 
@@ -70,6 +75,44 @@ def test_latex_keeps_cells_in_their_columns():
     latex = to_latex(read_table(pd.DataFrame([[1, 2], [3, 4]], index, columns).to_html()))
     assert r"\resulttable{llrr}{{} & {} & \multicolumn{2}{c}{5\%} \\\cmidrule(lr){3-4}" in latex
     assert "{a\\textsubscript{c}} & {x} & {1} & {2} \\\\\n & {y} & {3} & {4}" in latex
+
+
+def document(text):
+    return publish_doctree(text, parser=Parser(), settings_overrides={"report_level": 5})
+
+
+def test_long_table_may_break_and_its_narrow_column_is_not_starved():
+    head = "| Symbol | Meaning | Library |\n|-|-|-|\n"
+    row = f"| x | {'many words ' * 30} | |\n"
+    tree = document(f"{head}{row * 12}\n{head}| x | y | z |\n")
+    ColumnWidths(tree).run()
+    long, short = tree.findall(nodes.table)
+    assert {"longtable", "colwidths-given"} <= {*long["classes"]}
+    assert not {"longtable", "colwidths-given"} & {*short["classes"]}
+    symbol, meaning, _ = (spec["colwidth"] for spec in long.findall(nodes.colspec))
+    assert len("Symbol") + MARGINS < symbol < meaning / 4
+    assert all(paragraph.children for paragraph in long.findall(nodes.paragraph))
+
+
+def test_links_in_words_get_a_page_and_names_in_code_do_not():
+    def link(content, **target):
+        return nodes.reference("", "", content, **target)
+
+    tree = document("")
+    tree["docname"] = "here"
+    tree += nodes.paragraph(
+        "",
+        "",
+        link(nodes.inline(text="an appendix", classes=["std-doc"]), refuri="%there"),
+        link(nodes.inline(text="the proof", classes=["std-ref"]), refuri="%there#proof"),
+        link(nodes.Text("below"), refid="row", id_link=True),
+        link(nodes.literal(text="simulate", classes=["xref"]), refuri="%api#simulate"),
+        link(nodes.Text("arXiv"), refuri="https://arxiv.org"),
+    )
+    PageNumbers(tree).run()
+    assert [page.astext() for page in tree.findall(nodes.raw)] == [
+        rf"\onpage{{\detokenize{{{label}}}}}" for label in ("there::doc", "there:proof", "here:row")
+    ]
 
 
 @pytest.mark.slow

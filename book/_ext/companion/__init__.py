@@ -4,7 +4,7 @@ from pathlib import Path
 
 from sphinx.application import Sphinx
 
-from companion import checks, citations, downloads, numbering, printing, repository, tables
+from companion import checks, citations, columns, downloads, numbering, printing, repository, tables
 
 
 def drop_kernel_scripts(app: Sphinx, page: str, template: str, context: dict, tree: object) -> None:
@@ -37,5 +37,7 @@ def setup(app: Sphinx) -> dict:
     app.add_post_transform(printing.ExplorerStills)
     app.add_post_transform(printing.WithoutFoldedCode)
     app.add_post_transform(printing.WithoutChecks)
+    app.add_post_transform(printing.PageNumbers)
+    app.add_post_transform(columns.ColumnWidths)
     app.add_post_transform(tables.ResultTables)
     return {}

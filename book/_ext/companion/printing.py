@@ -1,11 +1,23 @@
-"""What the PDF needs to match the web pages. companion.sty has the LaTeX side."""
+"""What the PDF needs to match the web pages. The two .sty files have the LaTeX side."""
 
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
 
 def latex(text: str) -> nodes.raw:
     return nodes.raw("", f"\n{text}\n", format="latex")
+
+
+def label_of(link: nodes.reference) -> str:
+    """Return the label that Sphinx gives in LaTeX to the target of a link within the book."""
+    if "refid" not in link:
+        page, _, anchor = link["refuri"].removeprefix("%").partition("#")
+        return f"{page}:{anchor or ':doc'}"
+    source = link.parent
+    while "docname" not in source:
+        source = source.parent
+    return f"{source['docname']}:{link['refid']}"
 
 
 class PrintLayout(SphinxPostTransform):
@@ -26,6 +38,28 @@ class PrintLayout(SphinxPostTransform):
         for part, entry in zip(parts, contents, strict=True):
             numbering = r"\beginchapters" if entry.numbered else r"\beginreference"
             page += [latex(rf"\beginchapters\part{{{entry.caption}}}{numbering}"), part]
+            # The appendices and the reference pages are short, so they run on.
+            for chapter in list(part.findall(addnodes.start_of_file))[1:]:
+                if entry.numbered and "appendix" not in chapter["docname"]:
+                    chapter.insert(0, latex(r"\clearpage"))
+
+
+class PageNumbers(SphinxPostTransform):
+    """Give the page of a link in words. latex_show_pagerefs would also do so for names in code."""
+
+    formats = ("latex",)
+    default_priority = 895  # after the links into the checks are gone
+
+    def run(self) -> None:
+        for link in list(self.document.findall(nodes.reference)):
+            classes = {name for words in link.findall(nodes.inline) for name in words["classes"]}
+            # MyST marks a link within its page in one way, and those to other pages in another.
+            if not (link.get("id_link") or classes & {"std-ref", "std-doc"}):
+                continue
+            if isinstance(link, addnodes.number_reference) or isinstance(link.parent, nodes.title):
+                continue
+            page = nodes.raw("", rf"\onpage{{\detokenize{{{label_of(link)}}}}}", format="latex")
+            link.parent.insert(link.parent.index(link) + 1, page)
 
 
 class ExplorerStills(SphinxPostTransform):
@@ -43,9 +77,9 @@ class ExplorerStills(SphinxPostTransform):
             if html.startswith(('<div class="nvm-explorer">', '<div class="nvm-live">')):
                 note = f"{forms['text/plain'].astext()}. The web pages have the controls."
                 still = forms["image/png"]
-                still.insert(0, latex(r"\begin{center}\begin{minipage}{\linewidth}\centering"))
+                still.insert(0, latex(r"\begin{figure}[htbp]\centering"))
                 still += nodes.paragraph("", "", nodes.emphasis(text=note))
-                still += latex(r"\end{minipage}\end{center}")
+                still += latex(r"\end{figure}")
 
 
 class WithoutFoldedCode(SphinxPostTransform):
@@ -80,7 +114,7 @@ class WithoutChecks(SphinxPostTransform):
         }
         for section in sections:
             section.parent.remove(section)
-        page += nodes.paragraph(text="The PDF leaves these files out. The web pages list them.")
+        page += nodes.paragraph(text="The web pages list the source.")
         source = f"%{blocks[0]['check_of']}"
         for link in list(self.document.findall(nodes.reference)):
             target, _, anchor = link.get("refuri", "").partition("#")
