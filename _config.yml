@@ -55,7 +55,7 @@ sphinx:
     nb_mime_priority_overrides:
       - [html, application/vnd.jupyter.widget-view+json, null]
 
-    bibtex_default_style: plain
+    bibtex_default_style: surname_first
     bibtex_reference_style: round_author_year
 
     autodoc_member_order: bysource

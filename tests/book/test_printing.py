@@ -9,7 +9,9 @@ import yaml
 from docutils import nodes
 from docutils.core import publish_doctree
 from myst_parser.docutils_ import Parser
+from pybtex.database import parse_file
 
+from companion.citations import SurnameFirst
 from companion.columns import MARGINS, ColumnWidths
 from companion.printing import PageNumbers
 from companion.tables import read_table, to_latex
@@ -113,6 +115,14 @@ def test_links_in_words_get_a_page_and_names_in_code_do_not():
     assert [page.astext() for page in tree.findall(nodes.raw)] == [
         rf"\onpage{{\detokenize{{{label}}}}}" for label in ("there::doc", "there:proof", "here:row")
     ]
+
+
+def test_works_begin_with_the_surname_and_go_by_year():
+    entries = parse_file(ROOT / "book" / "references.bib", encoding="utf-8").entries
+    keys = "artime2019", "abella2023b", "abella2023"
+    works = list(SurnameFirst().format_entries([entries[key] for key in keys]))
+    assert [work.key for work in works] == ["abella2023", "abella2023b", "artime2019"]
+    assert str(works[0].text).startswith("Abella,")
 
 
 @pytest.mark.slow
