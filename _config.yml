@@ -46,6 +46,8 @@ sphinx:
        book/appendix-cycles, book/theorem, book/model, book/index, book/appendix-langevin, book/sums, book/appendix-response]
 
     myst_heading_anchors: 3
+    numfig_format:
+      figure: "Fig.\u00a0%s" # a no-break space
     nb_merge_streams: true
     nb_render_markdown_format: myst # the tables of claims have equations and links
     # The pages have no kernel, so explorers use their HTML form and load no widget code.
@@ -53,7 +55,7 @@ sphinx:
     nb_mime_priority_overrides:
       - [html, application/vnd.jupyter.widget-view+json, null]
 
-    bibtex_default_style: plain
+    bibtex_default_style: surname_first
     bibtex_reference_style: round_author_year
 
     autodoc_member_order: bysource
@@ -72,16 +74,17 @@ sphinx:
     # A summary is fetched from its page, which browsers forbid for files on disk.
     html_show_search_summary: false
 
-    latex_additional_files: [book/_ext/companion/companion.sty]
+    latex_additional_files: [book/_ext/companion/companion.sty, book/_ext/companion/companion-layout.sty]
     latex_domain_indices: false
     latex_elements:
       papersize: a4paper
       extraclassoptions: oneside,openany
-      figure_align: H
+      figure_align: htbp
       fncychap: ""
       fontpkg: \usepackage{companion}
       fvset: \fvset{fontsize=\footnotesize}
       makeindex: ""
+      preamble: \usepackage{companion-layout}
       printindex: ""
       tableofcontents: \renewcommand\contentsname{Contents}\sphinxtableofcontents
       sphinxsetup: hmargin=2.2cm, verbatimforcewraps

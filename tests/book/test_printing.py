@@ -1,4 +1,4 @@
-"""Tables of results, and what the PDF leaves out. None of this needs TeX."""
+"""Tables of results, the layout of the PDF and what it leaves out. None of this needs TeX."""
 
 import subprocess
 import sys
@@ -6,7 +6,14 @@ import sys
 import pandas as pd
 import pytest
 import yaml
+from docutils import nodes
+from docutils.core import publish_doctree
+from myst_parser.docutils_ import Parser
+from pybtex.database import parse_file
 
+from companion.citations import SurnameFirst
+from companion.columns import MARGINS, ColumnWidths
+from companion.printing import PageNumbers
 from companion.tables import read_table, to_latex
 from tests.chapters import ROOT
 
@@ -47,10 +54,17 @@ def rows(frame):
     return [[cell.text for cell in row(["th", "td"])] for row in table("tr")]
 
 
-def test_name_of_the_index_joins_the_heads_unless_its_place_is_taken():
+def test_name_of_each_axis_stands_over_its_labels():
     frame = pd.DataFrame({"a": [1], "m": [2]}).set_index("a")
     assert rows(frame) == [["a", "m"], ["1", "2"]]
-    assert rows(frame.rename_axis(columns="of")) == [["of", "m"], ["a", ""], ["1", "2"]]
+    frame = frame.rename_axis(columns="of")
+    assert rows(frame) == [["", "of"], ["a", "m"], ["1", "2"]]
+    assert rows(frame.rename_axis(index=None)) == [["", "of"], ["", "m"], ["1", "2"]]
+
+
+def test_symbols_get_a_subscript_and_names_in_code_do_not():
+    table = read_table(pd.DataFrame(columns=["a_max", "abs_m", "data_c"], index=["a_c"]).to_html())
+    assert [sub.text for sub in table("sub")] == ["max", "c"]
 
 
 def test_other_html_is_left_alone():
@@ -61,8 +75,54 @@ def test_latex_keeps_cells_in_their_columns():
     index = pd.MultiIndex.from_product([["a_c"], ["x", "y"]])
     columns = pd.MultiIndex.from_product([["5%"], ["u", "v"]])
     latex = to_latex(read_table(pd.DataFrame([[1, 2], [3, 4]], index, columns).to_html()))
-    assert r"\resulttable{llrr}{{} & {} & \multicolumn{2}{c}{5\%} \\" in latex
-    assert "{a\\_c} & {x} & {1} & {2} \\\\\n & {y} & {3} & {4}" in latex
+    assert r"\resulttable{llrr}{{} & {} & \multicolumn{2}{c}{5\%} \\\cmidrule(lr){3-4}" in latex
+    assert "{a\\textsubscript{c}} & {x} & {1} & {2} \\\\\n & {y} & {3} & {4}" in latex
+
+
+def document(text):
+    return publish_doctree(text, parser=Parser(), settings_overrides={"report_level": 5})
+
+
+def test_long_table_may_break_and_its_narrow_column_is_not_starved():
+    head = "| Symbol | Meaning | Library |\n|-|-|-|\n"
+    row = f"| x | {'many words ' * 30} | |\n"
+    tree = document(f"{head}{row * 12}\n{head}| x | y | z |\n")
+    ColumnWidths(tree).run()
+    long, short = tree.findall(nodes.table)
+    assert {"longtable", "colwidths-given"} <= {*long["classes"]}
+    assert not {"longtable", "colwidths-given"} & {*short["classes"]}
+    symbol, meaning, _ = (spec["colwidth"] for spec in long.findall(nodes.colspec))
+    assert len("Symbol") + MARGINS < symbol < meaning / 4
+    assert all(paragraph.children for paragraph in long.findall(nodes.paragraph))
+
+
+def test_links_in_words_get_a_page_and_names_in_code_do_not():
+    def link(content, **target):
+        return nodes.reference("", "", content, **target)
+
+    tree = document("")
+    tree["docname"] = "here"
+    tree += nodes.paragraph(
+        "",
+        "",
+        link(nodes.inline(text="an appendix", classes=["std-doc"]), refuri="%there"),
+        link(nodes.inline(text="the proof", classes=["std-ref"]), refuri="%there#proof"),
+        link(nodes.Text("below"), refid="row", id_link=True),
+        link(nodes.literal(text="simulate", classes=["xref"]), refuri="%api#simulate"),
+        link(nodes.Text("arXiv"), refuri="https://arxiv.org"),
+    )
+    PageNumbers(tree).run()
+    assert [page.astext() for page in tree.findall(nodes.raw)] == [
+        rf"\onpage{{\detokenize{{{label}}}}}" for label in ("there::doc", "there:proof", "here:row")
+    ]
+
+
+def test_works_begin_with_the_surname_and_go_by_year():
+    entries = parse_file(ROOT / "book" / "references.bib", encoding="utf-8").entries
+    keys = "artime2019", "abella2023b", "abella2023"
+    works = list(SurnameFirst().format_entries([entries[key] for key in keys]))
+    assert [work.key for work in works] == ["abella2023", "abella2023b", "artime2019"]
+    assert str(works[0].text).startswith("Abella,")
 
 
 @pytest.mark.slow
