@@ -25,15 +25,15 @@ class Aging:
 
     Parameters
     ----------
-    herding
+    herding : Kernel or callable
         :math:`q_\tau`, the probability that an attempt to copy a neighbour goes ahead.
         A kernel, or any function of age with values in [0, 1].
-    noise
+    noise : Kernel or callable
         :math:`\tilde q_\tau`, the probability that a random choice of state goes ahead.
     name
         The model's label along ``aging`` in results; by default, how it was made. It has no
         effect on any number. The constructors below take it too.
-    influence
+    influence : Influence or callable, optional
         :math:`f`, the probability of being persuaded by the share that disagrees:
         :class:`Nonlinear`, :class:`Majority`, or any function that never falls, with
         :math:`f(0) = 0` and :math:`f(1) \le 1`. By default :math:`f(x) = x`, which is to copy one

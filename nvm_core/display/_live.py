@@ -83,7 +83,7 @@ def live(
     Examples
     --------
     >>> kernel = nvm.Rational(tau_star=2, q_inf=0.1)
-    >>> models = {"partial": nvm.Aging.partial(kernel), "complete": nvm.Aging.complete(kernel)}
+    >>> models = [nvm.Aging.partial(kernel), nvm.Aging.complete(kernel)]
     >>> live(models, 0.15, 10_000)
     >>> pressure = nvm.Aging.complete(kernel, influence=nvm.Nonlinear(2))
     >>> live(pressure, 0.4, 10_000, zealots=(0, 0.05), influence_controls=True)

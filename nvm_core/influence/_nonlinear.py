@@ -11,13 +11,13 @@ from nvm_core.influence._influence import Influence
 
 @dataclass(frozen=True)
 class Nonlinear(Influence):
-    r"""The law :math:`f(y) = y^\alpha` of the nonlinear voter model.
+    r"""The law :math:`f(y) = y^{\alpha_f}` of the nonlinear voter model.
 
     Parameters
     ----------
     exponent
-        :math:`\alpha`, any positive number. With 1 an agent copies one neighbour, as in the paper.
-        With 2 it takes two neighbours, drawn with repetition, who both disagree.
+        :math:`\alpha_f`, any positive number. With 1 an agent copies one neighbour, as in the
+        paper. With 2 it takes two neighbours, drawn with repetition, who both disagree.
     """
 
     exponent: float

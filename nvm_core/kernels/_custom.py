@@ -16,7 +16,7 @@ class Custom(Kernel):
 
     Parameters
     ----------
-    function
+    function : callable
         Takes an array of whole ages, or one age at a time, and returns values in [0, 1].
         Every value is checked when it is computed.
     """

@@ -19,7 +19,7 @@ class Tabulated(Kernel):
 
     Parameters
     ----------
-    values
+    values : sequence of float
         The kernel at ages 0, 1, 2, …, each in [0, 1]. The last holds for all later ages.
     """
 

@@ -84,7 +84,8 @@ def simulate(
 
     The points of a sweep run side by side and share the order in which agents (and, on a network,
     neighbours) are picked. Each is an exact sample of the model. Replicas are independent.
-    Flip probabilities are resolved to :math:`2^{-31}`.
+    A flip probability is right to about :math:`10^{-7}` of itself, or to :math:`2^{-31}` if that
+    is more.
 
     Parameters
     ----------
@@ -200,10 +201,10 @@ def trajectories(
 ) -> xr.Dataset:
     r"""Run the agents and take snapshots.
 
-    Once nearly all attempts fail, a run with built-in kernels skips them by giving each agent a
-    Poisson clock. The sequence of states keeps its exact law. The number of attempts by time
-    :math:`t` is then :math:`Nt` on average, with a spread of at most :math:`\sqrt{Nt}`. A run
-    in which nobody can flip any more stops computing.
+    Once nearly all attempts fail, a run skips them by giving each agent a Poisson clock, if its
+    kernels are built in or have a bound from :meth:`Kernel.describe`. The sequence of states keeps
+    its exact law. The number of attempts by time :math:`t` is then :math:`Nt` on average, with a
+    spread of at most :math:`\sqrt{Nt}`. A run in which nobody can flip any more stops computing.
 
     Parameters
     ----------

@@ -137,8 +137,9 @@ def threshold_on_networks() -> Measured:
     ]
     age = np.array([run.age.mean(["agent", "replica"]) for run in runs])
     report = (
-        f"With $a^* = 0.5$, the mean age over $t = 10^4$ is {listed(age[:, 0] / t, '.2f')} at "
-        f"$a = 0.35$, and {listed(age[:, 1] / t, '.3f')} at $a = 0.65$."
+        f"With $a^* = 0.5$, at $t = 10^4$ the mean age divided by $t$ is "
+        f"{listed(age[:, 0] / t, '.2f')} at $a = 0.35$, and "
+        f"{listed(age[:, 1] / t, '.3f')} at $a = 0.65$."
     )
     return Measured(report, each(age=age, a=noises, t=t, tau_star=4))
 

@@ -43,7 +43,7 @@ def plain_sum() -> Measured:
     f" + q_inf/(1 + tau_star)*Lambda(x, 1, a)*hyp2f1(2, 1 + tau_star*xi, 2 + tau_star, {LATE})",
 )
 def herding_sum() -> Measured:
-    """Weighted by the herding kernel, the sum takes two."""
+    """Weighted by the herding kernel, the sum takes two hypergeometric functions."""
     return by_sums()
 
 

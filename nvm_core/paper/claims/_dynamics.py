@@ -113,8 +113,8 @@ def ages_run_away() -> Measured:
     runs = (nvm.trajectories(NO_FLOOR, 0.2, 500, [t], 8, rng=2, keep_state=True) for t in times)
     age, error = np.transpose([mean_and_error(run.age.mean("agent")) for run in runs])
     report = (
-        f"The agents' mean age over $t$ is {with_errors(age / times, error / times)} at $10^3$ "
-        "and $10^5$."
+        f"The agents' mean age divided by $t$ is {with_errors(age / times, error / times)} at "
+        "$t = 10^3$ and $10^5$."
     )
     by_time = dict(zip(times, sampled(age, error), strict=True))
     return Measured(report, each(t=times[0], age=by_time.get))

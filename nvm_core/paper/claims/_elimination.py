@@ -151,7 +151,7 @@ def age_distribution() -> Measured:
     "y_noise(s) == size(s)*Phi_noise(size(-s))",
 )
 def weighted_means() -> Measured:
-    r"""They also fix $y^s$ and $\tilde y^s$."""
+    r"""The sizes of the two groups also fix $y^s$ and $\tilde y^s$."""
     # Here Φ is that of Eq. (2): as a mean over the population it would repeat the left side.
 
     def by_survival(kernel: Kernel, z: Any) -> Any:

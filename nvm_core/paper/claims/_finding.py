@@ -32,8 +32,8 @@ class Finding:
         The claim in our words, as Markdown.
     formulas
         The claim as it is evaluated, in Python's notation.
-    verdict
-        A :class:`Verdict`.
+    verdict : Verdict
+        The outcome of the check.
     evidence
         What was measured, and in how many cases the formulas were true.
     correction

@@ -88,7 +88,7 @@ def a_floor_always_orders() -> Measured:
     ),
 )
 def conjecture() -> Measured:
-    r"""With no floor, decays faster than $1/\tau$ order and slower ones freeze."""
+    r"""With no floor, kernels that fall faster than $1/\tau$ give order, and slower ones freeze."""
     report = (
         rf"{FROM_TWO_STARTS} A decay as $\tau^{{-\gamma}}$ ends at {listed(ends(FAST), '.4f')} for "
         rf"$\gamma = 2$, and at {listed(ends(SLOW), '.4f')} for $\gamma = 1/2$."

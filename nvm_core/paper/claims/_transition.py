@@ -31,8 +31,8 @@ def stability_by_slope() -> Measured:
         cases += [{**slopes(aging, a), "x_st": x, "x_end": about(end, 1e-4 * end)} for x in zeros]
     report = (
         r"The rate equations run from $x = 0.49$ to $t = 10^7$, on both sides of $a_c$ for the "
-        f"curves of Fig. 1. {OUR_FLOORS} The book proves it for all kernels that never rise. Those "
-        "that do, which the paper sets aside, can cycle although $G' < 0$."
+        f"curves of Fig. 1. {OUR_FLOORS} The book proves the claim for all kernels that never "
+        "rise. Those that do, which the paper sets aside, can cycle although $G' < 0$."
     )
     return Measured(report, cases)
 
@@ -58,8 +58,9 @@ def q0_rescales_time() -> Measured:
     m, error = run.abs_m.data.ravel(), run.abs_m_error.data.ravel()
     report = (
         r"We halve $q_0$ and $q_\infty$ together, as a change of time scale would, from $\tau^* = "
-        rf"4$, $q_\infty = 0.1$. Complete aging then has $a_c$ = {listed(critical, '.4f')}, and "
-        f"agents at $a = 0.2$ have $m$ = {with_errors(m, error, 4)}."
+        rf"4$, $q_\infty = 0.1$. That takes the $a_c$ of complete aging from {critical[0]:.4f} "
+        f"to {critical[1]:.4f}, and the $m$ of agents at $a = 0.2$ from "
+        f"{with_errors(m[0], error[0], 4)} to {with_errors(m[1], error[1], 4)}."
     )
     values = [*about(critical, 1e-9), *sampled(m, error)]
     return Measured(

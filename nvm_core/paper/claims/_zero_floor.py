@@ -25,7 +25,7 @@ GRID = [
 ABOVE = [p for p in GRID if p.a > 2 / p.tau_star]
 LINE = "tau_star/(tau_star - 1)*(2/tau_star - a)*(x - 1/2)"
 BY_RAABE = (
-    "SymPy compares it with Raabe's limit for the four rules, and sums of $10^5$ terms test it."
+    "SymPy compares it with Raabe's limit for the four rules, and sums of 100 000 terms test it."
 )
 
 
@@ -86,7 +86,7 @@ def least_opposition() -> Measured:
 
 @claim("Eq. (15)", "raabe#eq-a-star", "converges_always == (a > 2/tau_star)")
 def threshold() -> Measured:
-    r"""The sum converges for every $x$ above $a^*$, which no $a$ reaches if $\tau^* < 2$."""
+    r"""For $a > a^*$ the sum converges at every $x$. No noise is that high if $\tau^* < 2$."""
     cases = [
         named(p, converges_always=all(converges(p._replace(x=each)) for each in OPPOSING))
         for p in GRID[:: len(OPPOSING)]

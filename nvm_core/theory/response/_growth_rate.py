@@ -48,9 +48,10 @@ def growth_rate(aging: Aging, a: ArrayLike, x: ArrayLike | None = None) -> Any:
     stable if :math:`\operatorname{Re} \lambda < 0`, and :math:`\operatorname{Im} \lambda \ge 0` is
     the angular frequency. In the plain noisy voter model :math:`\lambda = -a`.
 
-    If a kernel nears its limit as a power of age, the oldest agents alone hold the decay to
-    :math:`-h_\infty`, their flip probability. That branch point is the result where no root lies
-    to its right. It is 0 if :math:`h_\infty = 0`: the decay is then slower than any exponential.
+    If a kernel nears its limit as a power of age, the oldest agents limit the rate of decay to
+    their flip probability :math:`h_\infty`. The result is the branch point :math:`-h_\infty` if no
+    root lies to its right. It is 0 if :math:`h_\infty = 0`: the decay is then slower than any
+    exponential.
 
     Parameters
     ----------
