@@ -202,8 +202,10 @@ class Driver:
         if engine_type is FrozenEngine:
             return recorder.end
         limits = [recorder.start if now < recorder.start else recorder.end]
-        if self._can_freeze or recorder.allows_thinning:
+        if self._can_freeze:
             limits.append(_next_choice(now))
+        elif recorder.allows_thinning:
+            limits.append(max(_next_choice(now), _THINNING_FROM))
         if engine_type is VectorEngine:
             n_replicas = len(batch.runs) // len(self._models_in_lanes(batch.runs))
             per_task = REMOTE_TASK if self._executor else LOCAL_TASK

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from nvm_core._compile import by_class, by_type, inlined
+from nvm_core._compile import by_class, inlined
 from nvm_core.simulation.engines._flip_rule import (
     KernelTable,
     RationalKernels,
@@ -104,7 +104,8 @@ def new_block(lanes: Width, cells: Any, kernels: Any, law: Any) -> Block:
     return block
 
 
-def _prepare_several_runs(
+@inlined
+def prepare_several_runs(
     lanes: Width,
     block: Block,
     cells: Any,
@@ -114,6 +115,9 @@ def _prepare_several_runs(
     key: Any,
     attempts: Any,
 ) -> None:
+    """Fill a block. ``attempts`` numbers three of them: the one from which blocks are counted, the
+    first of this block, and the one up to which coins may be drawn.
+    """
     _, now, end = attempts
     state, count = load_four(block.coin_state, lanes), min(BLOCK, end - now)
     for k in range(count):
@@ -129,7 +133,8 @@ def _prepare_several_runs(
         _note_table_rows(kernels, block, count, cells, lanes)
 
 
-def _prepare_single_run(
+@inlined
+def prepare_single_run(
     lanes: Width,
     block: Block,
     cells: Any,
@@ -139,6 +144,7 @@ def _prepare_single_run(
     key: Any,
     attempts: Any,
 ) -> None:
+    """The same for one lane."""
     origin, now, end = attempts
     coins_used, n_rows = (now - origin) & (BUFFER_LENGTH - 1), BLOCK // len(_SIXTEEN)
     if not coins_used:
@@ -164,13 +170,6 @@ def _prepare_single_run(
             thresholds = flip_threshold(kernels, law, early, coins, lanes, table_rows)
             store(block.thresholds, row, thresholds)
             store(block.cells_if_up, row, cell_if_up(early))
-
-
-#: Fill a block. Its last argument numbers three attempts: the one from which blocks are counted,
-#: the first of this block, and the one up to which coins may be drawn.
-prepare_block = by_type(
-    lambda lanes: _prepare_single_run if len(lanes) == 1 else _prepare_several_runs
-)
 
 
 def _choose_on_network(

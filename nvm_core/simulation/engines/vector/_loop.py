@@ -30,7 +30,8 @@ from nvm_core.simulation.engines.vector._look_ahead import (
     BLOCK,
     Block,
     new_block,
-    prepare_block,
+    prepare_several_runs,
+    prepare_single_run,
 )
 from nvm_core.simulation.simd._memory import load, load_four, store, store_four
 from nvm_core.simulation.simd._vectors import (
@@ -103,7 +104,7 @@ def make_attempts(
             span = begin, stops[row], stops[-1]
             now, n_up = _advance(lanes, replica, now, span, n_up, is_zealot, journal, None)
             position = row * n_replicas + number  # In the buffers, counted in vectors.
-            _take_census(replica, is_zealot, n_up, buffers.census, position, summable, lanes)
+            _take_census(own, number, is_zealot, n_up, buffers.census, position, summable, lanes)
             if len(buffers.cells):
                 for agent in range(size):
                     place = (row * size + agent) * n_replicas + number
@@ -164,7 +165,11 @@ def _advance(
         first = (now - origin) & (BLOCK - 1)
         if not first:
             _, cells, key, kernels, law, graph, block = replica
-            prepare_block(lanes, block, cells, kernels, law, graph, key, (origin, now, end))
+            attempts = origin, now, end
+            if len(lanes) == 1:  # The compiler knows the length, and keeps only one branch.
+                prepare_single_run(lanes, block, cells, kernels, law, graph, key, attempts)
+            else:
+                prepare_several_runs(lanes, block, cells, kernels, law, graph, key, attempts)
         rows, block_start = (first, min(BLOCK, first + stop - now)), now - first - origin
         last, n_up = _update(lanes, replica, rows, n_up, is_zealot, journal, block_start, halt_at)
         now += last - first
@@ -280,7 +285,8 @@ def _count_up(cells: Cells, lanes: Width) -> Vector:
 
 @inlined
 def _take_census(
-    replica: _Replica,
+    cells: Cells,
+    number: int,
     is_zealot: NDArray[np.bool_] | None,
     n_up: Vector,
     census: Census,
@@ -289,7 +295,6 @@ def _take_census(
     lanes: Width,
 ) -> None:
     """Ages are first added in the narrow type of the cells, which is twice as fast."""
-    cells = replica.cells
     zero = newborn_up = filled(n_up, 0)
     age_all = age_down = to_int64(zero)
     for first in range(0, len(cells), summable):
@@ -303,7 +308,7 @@ def _take_census(
     if is_zealot is not None:
         for agent in range(len(cells)):
             cell = load(cells, agent, lanes)
-            age = to_int64(where(is_zealot[replica.number, agent], age_of(cell), 0))
+            age = to_int64(where(is_zealot[number, agent], age_of(cell), 0))
             age_all, age_down = age_all - age, age_down - where(is_down(cell), age, 0)
     store(census.n_up, row, to_int64(n_up))
     store(census.age_up, row, age_all - age_down)
