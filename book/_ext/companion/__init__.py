@@ -24,10 +24,20 @@ def drop_icon_script(app: Sphinx, error: Exception | None) -> None:
         script.write_text("// The icons come from the web font.\n", "utf-8")
 
 
+def pause_garbage_collection(app: Sphinx) -> None:
+    """Sphinx makes millions of objects, and scanning them would take a third of its time."""
+    gc.disable()
+
+
+def resume_garbage_collection(app: Sphinx, error: Exception | None) -> None:
+    gc.freeze()  # Or Python would scan them all once more as it exits.
+    gc.enable()
+
+
 def setup(app: Sphinx) -> dict:
-    # Sphinx keeps millions of objects, and scanning them for garbage took a third of its time.
-    gc.set_threshold(1_000_000)
     app.setup_extension("execution.cache")
+    app.connect("builder-inited", pause_garbage_collection)
+    app.connect("build-finished", resume_garbage_collection, priority=900)
     citations.register()
     app.connect("config-inited", repository.add_buttons)
     app.connect("env-get-updated", numbering.number_outside_chapters, priority=900)

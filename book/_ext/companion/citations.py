@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from pybtex import plugin
+from pybtex.backends.plaintext import Backend
 from pybtex.database import Entry
 from pybtex.style.formatting.plain import Style
 from pybtex.style.sorting.author_year_title import SortingStyle
@@ -38,5 +39,7 @@ class SurnameFirst(Style):
 
 
 def register() -> None:
+    # Unless it is registered, each citation searches all installed packages for this backend.
+    plugin.register_plugin("pybtex.backends", "plaintext", Backend, force=True)
     plugin.register_plugin("pybtex.style.formatting", "surname_first", SurnameFirst)
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round_author_year", RoundAuthorYear)

@@ -4,9 +4,11 @@ import asyncio
 import itertools
 import os
 import tempfile
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack
 from pathlib import Path
 
 from joblib import cpu_count
@@ -54,8 +56,12 @@ class Run:
         )
         self.stopped = False
 
-    def execute(self, server: ForkServer) -> None:
-        """Run in an empty folder. Raise if a cell raises or writes to stderr."""
+    def execute(self, server: ForkServer, when_ready: Callable[[], None]) -> None:
+        """Run in an empty folder. Raise if a cell raises or writes to stderr.
+
+        ``when_ready`` is called between the start of the kernel and the first cell.
+        """
+        self.client.on_notebook_start = lambda **_: when_ready()
         with tempfile.TemporaryDirectory() as empty, short_temporary_folder() as sockets:
             manager = self.client.create_kernel_manager()
             # This very Python, whatever other kernel the user has installed as "python3".
@@ -94,11 +100,21 @@ def run_side_by_side(
     count = itertools.count(1)
     failures = {}
 
+    # Starting a kernel is mostly waiting, so one more is started while all the cores are taken.
+    cores = threading.Semaphore(jobs)
+
     def work(name: str) -> str:
-        say(f"running  {name}")
         start = time.monotonic()
+
+        def take_a_core() -> None:
+            nonlocal start
+            held.enter_context(cores)
+            say(f"running  {name}")
+            start = time.monotonic()
+
         try:
-            runs[name].execute(server)
+            with ExitStack() as held:
+                runs[name].execute(server, take_a_core)
         except Exception as error:
             failures[name] = error
         word, seconds = "FAILED" if name in failures else "done", time.monotonic() - start
@@ -108,7 +124,7 @@ def run_side_by_side(
     with (
         tempfile.TemporaryDirectory() as settings,
         ForkServer(environment(Path(settings), cpu_count() // jobs, static)) as server,
-        ThreadPoolExecutor(jobs) as pool,
+        ThreadPoolExecutor(jobs + 1) as pool,
     ):
         try:
             for future in as_completed([pool.submit(work, name) for name in runs]):
