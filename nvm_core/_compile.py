@@ -59,7 +59,7 @@ def inlined(function: Function) -> Function:
     It is cached by itself, so that each further kind of call compiles only the helpers that are new
     to it. It may make no arrays: mark a helper that does as ``@compiled``.
     """
-    options = _HELPER_OPTIONS | {"no_cpython_wrapper": True}
+    options = _HELPER_OPTIONS | _if_supported(no_cpython_wrapper=True)
     return _Helper(function, compiled_without_allocation(function, **options))
 
 
@@ -93,7 +93,7 @@ def compiled(function: Function, **options: Any) -> Function:
     place = function.__module__.removeprefix("nvm_core.").replace(".", "/")
     (group,) = (folders for folders in _GROUPS if place.startswith(folders))
     function.__qualname__ += f"_{_source_digest(group)}"
-    options |= _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
+    options |= _OPTIONS | {"nogil": True} | _if_supported(no_cfunc_wrapper=True)
     try:
         entry = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # No folder can be written, so each process compiles for itself.
@@ -111,13 +111,18 @@ def compiled(function: Function, **options: Any) -> Function:
 def compiled_without_allocation(function: Function, **options: Any) -> Function:
     """Like ``compiled``, for a function that makes no arrays and so need not count references.
 
-    That counting can dominate an inner loop. The option that turns it off is private to numba.
+    That counting can dominate an inner loop.
     """
+    return compiled(function, **options, **_if_supported(_nrt=False))
+
+
+def _if_supported(**options: Any) -> dict[str, Any]:
+    """Keep those of these undocumented options that numba still has. They only save time."""
     with suppress(*_NUMBA_CHANGED):
         from numba.core import cpu
 
-        options |= {"_nrt": False} if hasattr(cpu.CPUTargetOptions, "_nrt") else {}
-    return compiled(function, **options)
+        return {name: on for name, on in options.items() if hasattr(cpu.CPUTargetOptions, name)}
+    return {}
 
 
 def jit_is_disabled() -> bool:

@@ -33,7 +33,7 @@ def files_digest(root: Path) -> str:
 
 
 def fingerprint(root: Path) -> str:
-    """Follow that digest by one of the installed versions of the pinned packages and of Python."""
+    """Return ``files_digest``, followed by a digest of the versions of Python and the packages."""
     pins = (root / "requirements.txt").read_text("utf-8")
     pinned = re.findall(r"^([\w.-]+)==", pins, re.MULTILINE)
     installed = {canonicalize_name(found.name): found.version for found in metadata.distributions()}

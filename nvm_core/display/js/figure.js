@@ -26,7 +26,7 @@ function legend(explain, hint) {
   });
   const notes = explain
     ? ["The numbers are ages."]
-    : [`darker with age, up to ${DARKEST_AGE}.`, "Dashes are the theory."];
+    : [`darker with age, up to ${DARKEST_AGE}.`, "Bars: shares by age. Dashes: the theory."];
   const spans = notes.map((note) => element("span", {}, note));
   return element("div", { class: "nvm-legend" }, ...states, ...spans, hint);
 }
