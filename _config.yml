@@ -68,7 +68,7 @@ sphinx:
 
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [enlarge.js]
+    html_js_files: [enlarge.js, moved.js]
     html_theme_options:
       navbar_persistent: [] # or the search box appears twice
     # A summary is fetched from its page, which browsers forbid for files on disk.

@@ -118,6 +118,20 @@ def test_links_lead_somewhere(page):
                 assert fragment in anchors(path_of(url)), url
 
 
+def test_link_to_a_moved_equation_is_forwarded(visit):
+    tab = visit(f"{SITE.as_uri()}/book/kernels.html#equation-eq-kernel-title")
+    tab.wait_for_url("**/book/theorem.html#equation-eq-kernel-title")
+    assert tab.locator("#equation-eq-kernel-title").count()
+
+
+def test_forwarded_links_lead_somewhere():
+    script = (SITE / "_static" / "moved.js").read_text("utf-8")
+    lists = re.findall(r'"([\w-]+)": \[(.*?)\]', script, re.DOTALL)
+    assert lists
+    for name, listed in lists:
+        assert set(re.findall(r'"(.+?)"', listed)) <= anchors(SITE / "book" / f"{name}.html")
+
+
 def test_page_is_light(page):
     files = [path_of(url) for url in page.files if url.startswith("file:") and "mathjax" not in url]
     assert SITE / page.name in files
