@@ -32,7 +32,7 @@ class AsCited(SortingStyle):
 
 
 class SurnameFirst(Style):
-    """Moran, P. A. P. With first names in full, the commas would not tell the authors apart."""
+    """List an author as "Moran, P. A. P.", with initials so that each surname stands out."""
 
     def __init__(self) -> None:
         super().__init__(name_style="lastfirst", sorting_style=AsCited, abbreviate_names=True)

@@ -1,6 +1,7 @@
 """The widths of the columns of Markdown tables in the PDF.
 
-LaTeX's own choice starves a narrow column beside a wide one, and cannot break across pages.
+LaTeX's own choice makes a narrow column too narrow beside a wide one, and its tables cannot break
+across pages.
 """
 
 import re
@@ -8,32 +9,43 @@ import re
 from docutils import nodes
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
-#: Widths are counted in average letters of the text. These are a line's and a cell's margins'.
-LINE, MARGINS = 110, 3
+# Widths are counted in average letters of the text.
+#: The width of a line of the page.
+LINE = 110
+#: The width of the two margins of a cell.
+MARGINS = 3
 #: A table of more lines than this may break across pages.
-SHORT = 10
+MOST_UNBROKEN_LINES = 10
+# The widths of a symbol in a formula, and of a character of code.
+SYMBOL_WIDTH, CODE_WIDTH = 1.3, 1.4
 
 
-def stand_in(node: nodes.Node) -> str:
+def placeholder_text(node: nodes.Node) -> str:
     """Return text about as wide as the node in print, with spaces where it may break."""
     if isinstance(node, nodes.math):
         symbols = re.sub(r"\\[a-zA-Z]+", "x", node.astext())
-        return "x" * round(1.3 * len(re.sub(r"[\s{}^_\\]", "", symbols)))
+        return "x" * round(SYMBOL_WIDTH * len(re.sub(r"[\s{}^_\\]", "", symbols)))
     if isinstance(node, nodes.literal):
-        return " ".join("x" * round(1.4 * len(word)) for word in re.split(r"[ ,./]", node.astext()))
+        words = re.split(r"[ ,./]", node.astext())
+        return " ".join("x" * round(CODE_WIDTH * len(word)) for word in words)
     if isinstance(node, nodes.raw):  # the page of a link
         return " (p.123)"
-    return "".join(map(stand_in, node.children)) if node.children else node.astext()
+    return "".join(map(placeholder_text, node.children)) if node.children else node.astext()
 
 
-def share(columns: list[list[str]]) -> list[int]:
-    """Give each column room for its longest word, and each further letter where it saves most."""
+def column_widths(columns: list[list[str]]) -> list[int]:
+    """Give each column room for its longest word, and then fill the line one letter at a time.
+
+    Each letter goes to the column in which it saves the most lines of text.
+    """
     words = [max(map(len, " ".join(cells).split()), default=1) for cells in columns]
     widths = [word + 2 for word in words]  # a word may be of wide letters
 
     def lines_saved(column: int) -> float:
+        """Text of length n takes n/width lines, so one more letter saves about n/width²."""
         width = widths[column]
-        return (1 + sum(len(cell) for cell in columns[column] if len(cell) > width)) / width**2
+        wrapped_length = sum(len(cell) for cell in columns[column] if len(cell) > width)
+        return (1 + wrapped_length) / width**2  # If nothing wraps, the narrowest column grows.
 
     while sum(widths) + MARGINS * len(widths) < LINE:
         widths[max(range(len(widths)), key=lines_saved)] += 1
@@ -50,11 +62,16 @@ class ColumnWidths(SphinxPostTransform):
         for table in self.document.findall(nodes.table):
             for cell in table.findall(nodes.entry):  # an empty paragraph would take two lines
                 cell[:] = [part for part in cell.children if part.children]
-            rows = [[stand_in(cell) for cell in row.children] for row in table.findall(nodes.row)]
+            rows = [
+                [placeholder_text(cell) for cell in row.children]
+                for row in table.findall(nodes.row)
+            ]
             columns = [list(cells) for cells in zip(*rows, strict=True)]
             wide = sum(max(map(len, cells)) + MARGINS for cells in columns) > LINE
-            long = len(rows) * (2 if wide else 1) > SHORT
+            long = len(rows) * (2 if wide else 1) > MOST_UNBROKEN_LINES
             if wide or long:
                 table["classes"] += ["colwidths-given"] + ["longtable"] * long
-                for spec, width in zip(table.findall(nodes.colspec), share(columns), strict=True):
+                for spec, width in zip(
+                    table.findall(nodes.colspec), column_widths(columns), strict=True
+                ):
                     spec["colwidth"] = width

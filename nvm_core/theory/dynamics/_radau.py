@@ -155,10 +155,12 @@ def _try_step(
         after = mass + increments[..., -1]
         last = correction[..., -1].copy()  # Compiled code takes contiguous arrays.
         size = system.error_norm(last, after, dt, tolerance.birth_floor) / allowed
-        # Corrections shrink geometrically, so twice the next one bounds the error that is left.
-        # The first is the whole increment, and says nothing of their ratio.
+        # Corrections shrink by a nearly constant ratio, so the error that is left is estimated as
+        # twice the next correction. The first correction is the whole increment, so that ratio is
+        # known only from the third on. A step that magnifies errors does not rely on it.
         ratio = size / previous_size if iteration >= 2 and not is_sensitive else 1.0
-        if size * min(2 * ratio, 1) < 1e-3 + 10 * rounding / allowed:
+        remaining_error = size * min(2 * ratio, 1)
+        if remaining_error < 1e-3 + 10 * rounding / allowed:
             # The last Legendre term bounds the error inside the step; its end is far better.
             last_term = increments @ tableau.to_legendre[1:, -1]
             error = system.error_norm(last_term, after, dt, tolerance.birth_floor) / allowed

@@ -115,7 +115,9 @@ def prepare_several_runs(
     key: Any,
     attempts: Any,
 ) -> None:
-    """Fill a block. ``attempts`` numbers three of them: the one from which blocks are counted, the
+    """Fill a block for runs in several lanes.
+
+    ``attempts`` holds the numbers of three attempts: the one from which blocks are counted, the
     first of this block, and the one up to which coins may be drawn.
     """
     _, now, end = attempts
@@ -144,7 +146,7 @@ def prepare_single_run(
     key: Any,
     attempts: Any,
 ) -> None:
-    """The same for one lane."""
+    """Fill a block for a single run. The arguments are those of ``prepare_several_runs``."""
     origin, now, end = attempts
     coins_used, n_rows = (now - origin) & (BUFFER_LENGTH - 1), BLOCK // len(_SIXTEEN)
     if not coins_used:
